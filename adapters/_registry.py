@@ -1,0 +1,88 @@
+"""Finds a simulator by its name. A simulator's module is imported only when it is loaded."""
+
+import importlib
+import inspect
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import entry_points
+from typing import Any, NamedTuple
+
+from asktell import _checks
+from asktell._errors import AskTellError, show, suggest
+
+from ._simulator import PassFailSimulator, Simulator
+
+_ENTRY_POINTS = "asktell.simulators"
+
+
+class Entry(NamedTuple):
+    target: str
+    """`module:factory`. The factory takes `arguments` by position and the user's options by keyword."""
+    summary: str
+    arguments: tuple[Any, ...] = ()
+
+
+_BUILT_IN = {
+    "ibeam": Entry(".engineering._ibeam:IBeam", "A steel I-beam: least area and deflection within a stress limit"),
+    "lander": Entry("._lander:Lander", "A controller for Gymnasium's LunarLander, with pass/fail constraints"),
+    "pipe-sizing": Entry(".water._pipe_sizing:PipeSizing", "Pipe diameters for your own EPANET network"),
+    "pescara": Entry(".water._pescara:Pescara", "Pipe diameters for the water network of Pescara"),
+    "anytown": Entry(".water._anytown:Anytown", "Pipes, tanks and pump schedules for the Anytown network"),
+    "command": Entry("._command:Command", "Any program, run once for each design"),
+    "osps": Entry("._osps:ProductSelection", "Software product selection from a DIMACS feature model"),
+}
+
+
+def catalogue() -> dict[str, Entry]:
+    """The built-in simulators, and those that other packages add by entry points."""
+    added = {point.name: Entry(point.value, f"From {point.module}") for point in entry_points(group=_ENTRY_POINTS)}
+    return _BUILT_IN | {name: entry for name, entry in added.items() if name not in _BUILT_IN}
+
+
+def names() -> list[str]:
+    """The names that `load` takes."""
+    return list(catalogue())
+
+
+def load(name: str, **options: Any) -> Simulator:
+    """The simulator called `name`, ignoring case and hyphens.
+
+    Every simulator takes `pass_fail=True`, which turns each of its constraints into a `PassFail`.
+    """
+    pass_fail = _checks.flag(options.pop("pass_fail", False), "pass_fail")
+    factory = factory_of(name)
+    parameters = inspect.signature(factory).parameters
+    if "pass_fail" in parameters:  # it has pass/fail checks of its own
+        options["pass_fail"], pass_fail = pass_fail, False
+    _check_options(name, factory, options)
+    simulator = factory(**options)
+    return PassFailSimulator(simulator) if pass_fail else simulator
+
+
+def factory_of(name: str) -> Callable[..., Simulator]:
+    entry = _find(name, _BUILT_IN) or _find(name, catalogue())
+    if entry is None:
+        raise AskTellError(f"There is no simulator {show(name)}. {suggest(name, names())}")
+    module, _, attribute = entry.target.partition(":")
+    return partial(getattr(importlib.import_module(module, __package__), attribute), *entry.arguments)
+
+
+def _find(name: str, entries: dict[str, Entry]) -> Entry | None:
+    return next((entry for known, entry in entries.items() if _key(known) == _key(name)), None)
+
+
+def _key(name: object) -> str:
+    return str(name).lower().replace("-", "").replace("_", "")
+
+
+def _check_options(name: str, factory: Callable[..., Simulator], options: dict[str, Any]) -> None:
+    parameters = inspect.signature(factory).parameters
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+        return
+    for option in options:
+        if option not in parameters:
+            known = {*parameters, "pass_fail"}
+            raise AskTellError(f"The simulator {name!r} has no option {option!r}. {suggest(option, sorted(known))}")
+    for option, parameter in parameters.items():
+        if parameter.default is parameter.empty and option not in options:
+            raise AskTellError(f"The simulator {name!r} needs the option {option!r}.")

@@ -1,0 +1,109 @@
+"""What every simulator offers, and the two ways to write one."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from asktell._arrays import Floats
+from asktell._errors import AskTellError, show
+from asktell.problem._constraints import PassFail
+from asktell.problem._problem import Problem
+from asktell.study._outcome import Outcome
+from asktell.study._values import read_outcomes
+
+
+class Simulator(ABC):
+    """Judges the designs of its `problem`. A subclass sets `problem` and defines `__call__`.
+
+    A simulator must survive pickling, to reach worker processes: it opens files and handles on first use.
+    """
+
+    problem: Problem
+    vectorized: bool = False
+    """Whether `evaluate` is so cheap that `optimize` should call it on whole batches."""
+
+    @abstractmethod
+    def __call__(self, params: Mapping[str, Any]) -> Outcome:
+        """Judge one design."""
+
+    def evaluate(self, X: ArrayLike) -> tuple[Floats, NDArray[Any]]:
+        """Judge each row of `X`, giving `F` and `G` ready for `tell`. A design with no objectives has NaN in `F`."""
+        designs = self.problem._designs
+        values = read_outcomes(self.problem, [self(designs.to_params(x)) for x in self._matrix(X)])
+        F, G = values.F, values.G
+        # F and G must carry a bare verdict too, and tell reads NaN objectives as a rejection.
+        F[~values.feasible & ~(self.problem._outputs.margins(G) > 0).any(axis=1)] = np.nan
+        return F, self.problem._outputs.as_told(G)
+
+    def close(self) -> None:  # noqa: B027  (most simulators hold nothing)
+        """Release files and handles. They are opened again on the next use."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _matrix(self, X: ArrayLike) -> Floats:
+        width = len(self.problem.variables)
+        try:
+            matrix = np.atleast_2d(np.asarray(X, dtype=np.float64))
+        except (TypeError, ValueError):
+            raise AskTellError(f"X must be a matrix of numbers, not {show(X)}.") from None
+        if matrix.shape[1:] != (width,):
+            raise AskTellError(f"X has the shape {matrix.shape}. Give one row of {width} values for each design.")
+        return self.problem._designs.checked(matrix)
+
+
+class VectorizedSimulator(Simulator):
+    """A simulator that is cheap on a matrix. A subclass sets `problem` and defines `_evaluate`."""
+
+    vectorized = True
+
+    @abstractmethod
+    def _evaluate(self, X: Floats) -> tuple[Floats, NDArray[Any]]:
+        """`F` and `G` for a checked matrix, which must be left unchanged."""
+
+    def evaluate(self, X: ArrayLike) -> tuple[Floats, NDArray[Any]]:
+        return self._evaluate(self._matrix(X))
+
+    def __call__(self, params: Mapping[str, Any]) -> Outcome:
+        F, G = self.evaluate([self.problem._designs.from_params(params)])
+        return Outcome(F[0].tolist(), G[0].tolist())
+
+
+class PassFailSimulator(Simulator):
+    """Another simulator, with each of its constraints reduced to pass or fail."""
+
+    def __init__(self, simulator: Simulator) -> None:
+        self.simulator = simulator
+        self.vectorized = simulator.vectorized
+        inner = simulator.problem
+        self.problem = Problem(inner.variables, inner.objectives, dict.fromkeys(inner.constraints, PassFail()))
+
+    def __call__(self, params: Mapping[str, Any]) -> Outcome:
+        outcome = self.simulator(params)
+        values = read_outcomes(self.simulator.problem, [outcome])
+        checks = self._checks(values.G)[0].tolist()
+        verdict = bool(values.feasible[0]) if None in checks or all(checks) != values.feasible[0] else outcome.feasible
+        return Outcome(outcome.F, checks, feasible=verdict, actual=outcome.actual, note=outcome.note)
+
+    def evaluate(self, X: ArrayLike) -> tuple[Floats, NDArray[Any]]:
+        F, G = self.simulator.evaluate(X)
+        return F, self.simulator.problem._outputs.margins(G.astype(np.float64)) <= 0
+
+    def _checks(self, G: Floats) -> NDArray[Any]:
+        margins = self.simulator.problem._outputs.margins(G)
+        return self.problem._outputs.as_told(np.where(np.isnan(margins), np.nan, margins <= 0))
+
+    def close(self) -> None:
+        self.simulator.close()
+
+    def __getattr__(self, name: str) -> Any:
+        # What the simulator offers besides, such as its true front or writing a design to a file, stays at hand.
+        if name.startswith("_") or name == "simulator":
+            raise AttributeError(name)
+        return getattr(self.simulator, name)

@@ -1,0 +1,1 @@
+"""Engineering design problems in closed form. Load them with `asktell.adapters.load`."""

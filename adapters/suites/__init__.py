@@ -1,0 +1,1 @@
+"""Test problems from the literature. Load them with `asktell.adapters.load`."""

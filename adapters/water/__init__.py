@@ -1,0 +1,1 @@
+"""Water distribution networks, solved by EPANET."""

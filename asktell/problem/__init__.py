@@ -1,0 +1,1 @@
+"""Variables, objectives, constraints and their canonical form. Import them from `asktell`."""

@@ -1,0 +1,1 @@
+"""The log of a study, in memory and in SQL. Internal."""

@@ -1,0 +1,1 @@
+"""Models of a simulator, fitted to its results. Internal."""

@@ -1,0 +1,22 @@
+"""What some tests need from the machine. Where it is missing they skip, except in CI, where they fail."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def missing(reason):
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def shared(relative):
+    """A file of third-party data from the folder `shared` beside the checkout."""
+    path = ROOT.parent / "shared" / relative
+    if not path.exists():
+        missing(f"../shared/{relative} is absent: it belongs to others and is not part of the repository")
+    return path
