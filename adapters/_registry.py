@@ -4,13 +4,15 @@ import importlib
 import inspect
 from collections.abc import Callable
 from functools import partial
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 from typing import Any, NamedTuple
 
 from asktell import _checks
 from asktell._errors import AskTellError, show, suggest
 
 from ._simulator import PassFailSimulator, Simulator
+from .engineering import _catalogue as _engineering
+from .suites import _catalogue as _suites
 
 _ENTRY_POINTS = "asktell.simulators"
 
@@ -30,13 +32,18 @@ _BUILT_IN = {
     "anytown": Entry(".water._anytown:Anytown", "Pipes, tanks and pump schedules for the Anytown network"),
     "command": Entry("._command:Command", "Any program, run once for each design"),
     "osps": Entry("._osps:ProductSelection", "Software product selection from a DIMACS feature model"),
+    **{name: Entry(*row) for name, row in _engineering.CATALOGUE.items()},
+    **{name: Entry(*row) for name, row in _suites.CATALOGUE.items()},
 }
 
 
 def catalogue() -> dict[str, Entry]:
     """The built-in simulators, and those that other packages add by entry points."""
-    added = {point.name: Entry(point.value, f"From {point.module}") for point in entry_points(group=_ENTRY_POINTS)}
-    return _BUILT_IN | {name: entry for name, entry in added.items() if name not in _BUILT_IN}
+    entries = dict(_BUILT_IN)
+    for point in entry_points(group=_ENTRY_POINTS):
+        if _find(point.name, entries) is None:  # an installed package must not change what a known name means
+            entries[point.name] = Entry(point.value, f"From {point.value.partition(':')[0].strip()}")
+    return entries
 
 
 def names() -> list[str]:
@@ -56,19 +63,32 @@ def load(name: str, **options: Any) -> Simulator:
         options["pass_fail"], pass_fail = pass_fail, False
     _check_options(name, factory, options)
     simulator = factory(**options)
+    if not isinstance(simulator, Simulator):
+        raise AskTellError(
+            f"The package that adds {name!r} gave {show(simulator)}, which is not an asktell.adapters.Simulator."
+        )
     return PassFailSimulator(simulator) if pass_fail else simulator
 
 
 def factory_of(name: str) -> Callable[..., Simulator]:
-    entry = _find(name, _BUILT_IN) or _find(name, catalogue())
+    if entry := _find(name, _BUILT_IN):
+        module, _, attribute = entry.target.partition(":")
+        return partial(getattr(importlib.import_module(module, __package__), attribute), *entry.arguments)
+    entry = _find(name, catalogue())
     if entry is None:
         raise AskTellError(f"There is no simulator {show(name)}. {suggest(name, names())}")
-    module, _, attribute = entry.target.partition(":")
-    return partial(getattr(importlib.import_module(module, __package__), attribute), *entry.arguments)
+    try:
+        return partial(EntryPoint(name, entry.target, _ENTRY_POINTS).load())
+    except Exception as error:  # another package's import can raise anything
+        raise AskTellError(
+            f"The simulator {name!r} comes from {entry.target}, which cannot be loaded "
+            f"({type(error).__name__}: {error}). Reinstall or mend the package that adds it."
+        ) from error
 
 
 def _find(name: str, entries: dict[str, Entry]) -> Entry | None:
-    return next((entry for known, entry in entries.items() if _key(known) == _key(name)), None)
+    key = _key(name)
+    return next((entry for known, entry in entries.items() if _key(known) == key), None)
 
 
 def _key(name: object) -> str:

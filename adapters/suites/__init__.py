@@ -1,1 +1,1 @@
-"""Test problems from the literature. Load them with `asktell.adapters.load`."""
+"""The test problems of the constrained multi-objective literature. `asktell.adapters.load` finds them by name."""
