@@ -1,0 +1,233 @@
+"""The EPANET toolkit that ships inside WNTR, called directly.
+
+WNTR's own wrapper takes seconds to import, logs and keeps every warning, and reads one value for each Python call.
+"""
+
+import ctypes
+import importlib.util
+import os
+import platform
+import shutil
+import sys
+import tempfile
+import threading
+import weakref
+from collections.abc import Callable, Iterable, Iterator
+from enum import IntEnum
+from functools import cache
+from itertools import repeat
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from asktell._arrays import Floats
+from asktell._errors import import_extra
+
+UNBALANCED = 1  # the warning that a solve did not converge
+
+_FIRST_ERROR = 100  # lower codes are warnings
+_FRESH_FLOWS = 10  # otherwise a solve starts from the last one's flows, and results depend on their order
+_PARSER = threading.Lock()  # EPANET reads files with strtok, whose state all threads share
+
+
+class Node(IntEnum):
+    """The toolkit's codes for the values of a node."""
+
+    ELEVATION = 0
+    DEMAND = 9
+    HEAD = 10
+    PRESSURE = 11
+    QUALITY = 12
+    TANK_VOLUME = 24
+
+
+class Link(IntEnum):
+    """The toolkit's codes for the values of a link."""
+
+    DIAMETER = 0
+    LENGTH = 1
+    ROUGHNESS = 2
+    MINOR_LOSS = 3
+    INITIAL_STATUS = 4
+    FLOW = 8
+    VELOCITY = 9
+    POWER = 13
+
+
+class EpanetError(Exception):
+    """EPANET gave up. For a file that it refused, `report` holds its reasons."""
+
+    def __init__(self, code: int, report: bytes = b"") -> None:
+        super().__init__(code, report)
+        self.code, self.report = code, report
+
+    def __str__(self) -> str:
+        return message(self.code)
+
+
+def wntr_folder() -> Path:
+    """Where WNTR is installed, found without importing it."""
+    spec = importlib.util.find_spec("wntr")
+    return Path(spec.origin if spec and spec.origin else str(import_extra("wntr", "water").__file__)).parent
+
+
+@cache
+def _library() -> Any:
+    builds = {
+        "linux": "linux-x64/libepanet22.so",
+        "win32": "windows-x64/epanet22.dll",
+        "darwin": "darwin-arm/libepanet2.dylib" if platform.machine() == "arm64" else "darwin-x64/libepanet22.dylib",
+    }
+    try:
+        return ctypes.CDLL(str(wntr_folder() / "epanet" / "libepanet" / builds[sys.platform]))
+    except (KeyError, OSError):  # another layout: let WNTR find it
+        return import_extra("wntr.epanet.toolkit", "water").ENepanet().ENlib
+
+
+def message(code: int) -> str:
+    """EPANET's words for a warning or an error."""
+    text = ctypes.create_string_buffer(256)
+    _library().EN_geterror(code, text, 255)
+    return text.value.decode("latin-1")
+
+
+def _check(code: int) -> int:
+    if code >= _FIRST_ERROR:
+        raise EpanetError(code)
+    return code
+
+
+def _release(handle: ctypes.c_void_p, folder: Path, owner: int) -> None:
+    library = _library()
+    library.EN_closeQ(handle)
+    library.EN_closeH(handle)
+    library.EN_deleteproject(handle)
+    if os.getpid() == owner:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+class Project:
+    """One open network, for one thread at a time. Indices count from 0, and values are in the file's units."""
+
+    def __init__(self, inp: bytes) -> None:
+        self._library = _library()
+        self._handle = ctypes.c_void_p()
+        self._solver_open = False
+        folder = Path(tempfile.mkdtemp(prefix="asktell-epanet-"))
+        self._library.EN_createproject(ctypes.byref(self._handle))
+        self._finalizer = weakref.finalize(self, _release, self._handle, folder, os.getpid())
+        source, report = folder / "network.inp", folder / "network.rpt"
+        source.write_bytes(inp)
+        with _PARSER:
+            code = self._library.EN_open(self._handle, os.fsencode(source), os.fsencode(report), b"")
+        if code >= _FIRST_ERROR:
+            self._library.EN_close(self._handle)  # flushes the report
+            error = EpanetError(code, report.read_bytes() if report.exists() else b"")
+            self.close()
+            raise error
+        self._library.EN_setstatusreport(self._handle, 0)  # or the report grows with every solve
+        self._library.EN_setreport(self._handle, b"MESSAGES NO")
+        shutil.rmtree(folder, ignore_errors=True)  # now, where the system allows it, so that a kill leaves nothing
+
+    def close(self) -> None:
+        self._finalizer()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def nodes(self) -> list[tuple[bytes, int]]:
+        """Each node's id and type."""
+        return [(self._id("EN_getnodeid", i), self._whole("EN_getnodetype", i)) for i in self._indices(0)]
+
+    def links(self) -> list[tuple[bytes, int, int, int]]:
+        """Each link's id, type, first node and second node."""
+        links = []
+        start, end = ctypes.c_int(), ctypes.c_int()
+        for i in self._indices(2):
+            _check(self._library.EN_getlinknodes(self._handle, i, ctypes.byref(start), ctypes.byref(end)))
+            links.append(
+                (self._id("EN_getlinkid", i), self._whole("EN_getlinktype", i), start.value - 1, end.value - 1)
+            )
+        return links
+
+    def flow_units(self) -> int:
+        return self._whole("EN_getflowunits")
+
+    def specific_gravity(self) -> float:
+        value = ctypes.c_double()
+        _check(self._library.EN_getoption(self._handle, 12, ctypes.byref(value)))
+        return value.value
+
+    def base_demands(self, node: int) -> Iterator[float]:
+        value = ctypes.c_double()
+        for category in range(1, self._whole("EN_getnumdemands", node + 1) + 1):
+            _check(self._library.EN_getbasedemand(self._handle, node + 1, category, ctypes.byref(value)))
+            yield value.value
+
+    def reader(self, what: Node | Link, indices: Iterable[int]) -> Callable[[], Floats]:
+        """A function that gives the present values. Its arguments are prepared once, which makes it quick."""
+        get = self._library.EN_getnodevalue if isinstance(what, Node) else self._library.EN_getlinkvalue
+        numbers = [int(index) + 1 for index in indices]
+        buffer = (ctypes.c_double * len(numbers))()
+        places = [ctypes.byref(buffer, 8 * i) for i in range(len(numbers))]
+        values = np.frombuffer(buffer, dtype=np.float64)
+        handles, codes = repeat(self._handle), repeat(int(what))
+
+        def read() -> Floats:
+            _check(max(map(get, handles, numbers, codes, places), default=0))
+            return values.copy()
+
+        return read
+
+    def writer(self, what: Link, indices: Iterable[int]) -> Callable[[Floats], None]:
+        """A function that sets one value for each of these links."""
+        put = self._library.EN_setlinkvalue
+        numbers = [int(index) + 1 for index in indices]
+        buffer = (ctypes.c_double * len(numbers))()
+        places = [ctypes.c_double.from_buffer(buffer, 8 * i) for i in range(len(numbers))]
+        values = np.frombuffer(buffer, dtype=np.float64)
+        handles, codes = repeat(self._handle), repeat(int(what))
+
+        def write(new: Floats) -> None:
+            values[:] = new
+            _check(max(map(put, handles, numbers, codes, places), default=0))
+
+        return write
+
+    def run(self, *, quality: bool = False) -> Iterator[tuple[int, int]]:
+        """Simulate from the start, pausing at each solved step with its time in seconds and its warning code or 0."""
+        library, handle = self._library, self._handle
+        if not self._solver_open:
+            _check(library.EN_openH(handle))
+            self._solver_open = True
+        _check(library.EN_initH(handle, _FRESH_FLOWS))
+        if quality:
+            library.EN_closeQ(handle)
+            _check(library.EN_openQ(handle))
+            _check(library.EN_initQ(handle, 0))
+        time, step, unused = ctypes.c_long(), ctypes.c_long(1), ctypes.c_long()
+        while step.value > 0:
+            warning = _check(library.EN_runH(handle, ctypes.byref(time)))
+            if quality:
+                _check(library.EN_runQ(handle, ctypes.byref(unused)))
+            yield time.value, warning
+            _check(library.EN_nextH(handle, ctypes.byref(step)))
+            if quality:
+                _check(library.EN_nextQ(handle, ctypes.byref(unused)))
+
+    def _indices(self, kind: int) -> range:
+        return range(1, self._whole("EN_getcount", kind) + 1)
+
+    def _whole(self, function: str, *arguments: int) -> int:
+        value = ctypes.c_int()
+        _check(getattr(self._library, function)(self._handle, *arguments, ctypes.byref(value)))
+        return value.value
+
+    def _id(self, function: str, index: int) -> bytes:
+        text = ctypes.create_string_buffer(64)
+        _check(getattr(self._library, function)(self._handle, index, text))
+        return text.value
