@@ -162,7 +162,7 @@ class MW(SuiteProblem):
         self.problem = Problem.box(np.zeros(n), self._definition.upper, m, self._definition.constraints)
         steps = np.arange(m - 1, n) / n
         self._optimum = 0.5 + steps / 2 if self._definition.landscape == "biased" else steps
-        self._front_distances = (1.0, 1.0 if scalable else 1.6)
+        self._front_distances = (1.0, 1.0 if scalable else 2.0)
 
     def _split(self, X: Floats) -> tuple[Floats, Floats]:
         P, rest = X[:, : self._m - 1], X[:, self._m - 1 :]
