@@ -85,7 +85,7 @@ class _Day:
 
     def __init__(self, project: Project, network: Network) -> None:
         nodes, links = range(len(network.node_ids)), range(len(network.link_ids))
-        pressure, age = project.reader(Node.PRESSURE, _CONSUMERS), project.reader(Node.QUALITY, nodes)
+        pressure, age = project.reader(Node.PRESSURE, _CONSUMERS), project.reader(Node.QUALITY, _CONSUMERS)
         head, demand = project.reader(Node.HEAD, nodes), project.reader(Node.DEMAND, nodes)
         flow, power = project.reader(Link.FLOW, links), project.reader(Link.POWER, network.pumps)
         steps, hourly = [], []

@@ -44,7 +44,7 @@ class WaterSimulator(Simulator):
         return target
 
     def draw(self, design: Any, path: str | Path | None = None, *, title: str | None = None) -> "Figure":
-        """A matplotlib map of a design's diameters and lowest pressures, saved to `path` (.png, .svg, .pdf) if given."""
+        """A matplotlib map of diameters and lowest pressures, saved to `path` (.png, .svg or .pdf) if given."""
         target = None if path is None else self._target(path)
         return draw_map(self._built(self._vector(design)), target, title)
 

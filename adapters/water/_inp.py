@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -28,6 +27,10 @@ class Line(NamedTuple):
     @property
     def is_heading(self) -> bool:
         return self.text.lstrip(" \t").startswith("[")
+
+    @property
+    def has_data(self) -> bool:
+        return self.text.lstrip(" \t")[:1] not in ("", ";", "[")
 
     def starts(self, keyword: str) -> bool:
         """EPANET knows a keyword by its first letters, in any case."""
@@ -57,13 +60,9 @@ class Inp:
             lines.append(Line(number, section, row))
         return cls(path, tuple(lines))
 
-    @cached_property
-    def _data(self) -> list[Line]:
-        return [line for line in self.lines if line.text.partition(";")[0].strip(" \t") and not line.is_heading]
-
     def rows(self, *sections: str) -> Iterator[Line]:
         """The lines of these sections that hold data."""
-        return (line for line in self._data if line.section in sections)
+        return (line for line in self.lines if line.section in sections and line.has_data)
 
     def by_id(self, *sections: str) -> dict[str, Line]:
         return {line.fields[0]: line for line in self.rows(*sections)}

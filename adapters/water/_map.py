@@ -1,5 +1,6 @@
 """Draws a network's diameters and pressures."""
 
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -73,8 +74,17 @@ def _routes(inp: Inp, network: Network, places: Floats) -> list[Floats]:
     bends: dict[str, list[list[float]]] = {}
     for name, x, y, *_ in (line.fields for line in inp.rows("VERTICES")):
         bends.setdefault(name, []).append([float(x), float(y)])
-    ends = zip(network.link_ids, places[network.start], places[network.end], strict=True)
-    return [np.array([start, *bends.get(name, []), end]) for name, start, end in ends]
+    routes = []
+    drawn: Counter[frozenset[int]] = Counter()
+    for name, first, second in zip(network.link_ids, network.start, network.end, strict=True):
+        start, end = places[first], places[second]
+        if name not in bends:  # bow a link that would hide another between the same nodes
+            (dx, dy), ends = end - start, frozenset((first, second))
+            aside = 0.05 * drawn[ends] * np.array([-dy, dx])
+            bends[name] = [start + share * (end - start) + aside for share in (0.2, 0.8)]
+            drawn[ends] += 1
+        routes.append(np.array([start, *bends[name], end]))
+    return routes
 
 
 def _draw_links(axes: Any, network: Network, routes: list[Floats]) -> None:
@@ -107,7 +117,7 @@ def _draw_nodes(axes: Any, network: Network, places: Floats, pressure: Floats, l
     axes.figure.colorbar(dots, label=label, shrink=0.7, extend="min" if pressure.min() < 0 else "neither")
     for kind, name, marker in ((RESERVOIR, "Reservoir", "s"), (TANK, "Tank", "^")):
         if (chosen := network.node_types == kind).any():
-            axes.scatter(*places[chosen].T, marker=marker, s=80, c="tab:blue", edgecolors="k", zorder=2.5, label=name)
+            axes.scatter(*places[chosen].T, marker=marker, s=170, c="skyblue", edgecolors="k", zorder=2.5, label=name)
     if len(pressure) <= _MOST_LABELLED:
         box = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 0.5}
         for node, value in zip(network.junctions, pressure, strict=True):

@@ -12,14 +12,16 @@ import platformdirs
 
 from asktell._errors import AskTellError, import_extra
 
+from ._base import as_path
 from ._pipe_sizing import PipeSizing
+from ._repair import read_network
 
 _ADDRESS = (
     "https://raw.githubusercontent.com/MOEAFramework/RealWorldBenchmarks/"
     "a4cc6312326df91dc92205b1aeac5721f83e1d36/native/WDS/bin/PES.inp"
 )
 _SHA256 = "3908c7b6304b1399eb53bb98960e7d522fef21062c24ff6406d21d68aa7541f5"
-_PIPES, _JUNCTIONS = 99, 68
+_PIPES = 99
 
 _EUROS_PER_METRE = {
     100: 27.7, 125: 38.0, 150: 40.5, 200: 55.4, 250: 75.0, 300: 92.4, 350: 123.1, 400: 141.9, 450: 169.3, 500: 191.5,
@@ -46,19 +48,16 @@ class Pescara(PipeSizing):
     _currency = 1e6
 
     def __init__(self, network: str | Path | None = None, pass_fail: bool = False) -> None:
-        super().__init__(
-            _downloaded() if network is None else network,
-            _EUROS_PER_METRE,
-            min_pressure=20,
-            max_pressure=_MAX_PRESSURE,
-            max_velocity=2,
-            pass_fail=pass_fail,
-        )
-        if (len(self._network.pipes), len(self._network.junctions)) != (_PIPES, _JUNCTIONS):
+        path = _downloaded() if network is None else as_path(network, "network")
+        inp, _ = read_network(path)
+        if len(inp.by_id("PIPES")) != _PIPES or inp.by_id("JUNCTIONS").keys() != set(map(str, _MAX_PRESSURE)):
             raise AskTellError(
-                f"{network} is not Pescara, which has {_PIPES} pipes and {_JUNCTIONS} junctions. "
+                f"{path} is not Pescara, which has {_PIPES} pipes and {len(_MAX_PRESSURE)} junctions. "
                 "For another network, use the simulator 'pipe-sizing'."
             )
+        super().__init__(
+            path, _EUROS_PER_METRE, min_pressure=20, max_pressure=_MAX_PRESSURE, max_velocity=2, pass_fail=pass_fail
+        )
 
 
 def _downloaded() -> Path:

@@ -1,12 +1,12 @@
 """Reads a network file as it is found, repairing in memory only what cannot change the hydraulics."""
 
-import codecs
 import math
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from asktell._errors import AskTellError, show
+from asktell._text import encoding_of
 
 from ._inp import LINK_SECTIONS, NODE_SECTIONS, Inp, Line
 
@@ -17,13 +17,6 @@ _SECTIONS = {
     *NODE_SECTIONS, *LINK_SECTIONS, *_DRAWING, "CONTROLS", "RULES", "DEMANDS", "SOURCES", "EMITTERS", "PATTERNS",
     "CURVES", "QUALITY", "STATUS", "ROUGHNESS", "ENERGY", "REACTIONS", "MIXING", "REPORT", "TIMES", "OPTIONS",
 }  # fmt: skip
-_MARKS = {
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
 
 
 def read_network(path: Path, encoding: str | None = None) -> tuple[Inp, list[str]]:
@@ -44,24 +37,27 @@ def read_network(path: Path, encoding: str | None = None) -> tuple[Inp, list[str
     return inp, notes
 
 
-def _decode(path: Path, data: bytes, encoding: str | None, notes: list[str]) -> tuple[str, str]:
-    if mark := next((mark for mark in _MARKS if data.startswith(mark)), None):
-        data, encoding = data[len(mark) :], _MARKS[mark]
+def _decode(path: Path, data: bytes, code_page: str | None, notes: list[str]) -> tuple[str, str]:
+    """The text and its encoding. The user's code page is for a file that is not Unicode."""
+    try:
+        "a".encode(code_page or "utf-8")
+    except (LookupError, UnicodeError):
+        raise AskTellError(f"There is no encoding {show(code_page)}. Give one such as 'cp1250'.") from None
+    encoding = encoding_of(data)
+    if encoding == "cp1252" and code_page:
+        encoding = code_page
+    elif encoding == "cp1252":
+        notes.append("read its names as Latin-1 (Windows-1252); for another code page, give the option encoding")
+        if "\ufffd" in data.decode(encoding, "replace"):  # one of the five bytes that Windows leaves undefined
+            encoding = "latin-1"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].count(b"\n") + 1
+        raise AskTellError(f"{path}, line {line}: this is not {encoding} text. Save the file as UTF-8.") from None
+    if text.startswith("\ufeff"):
         notes.append("dropped the byte-order mark")
-    elif encoding is None and (place := data.upper().find("[JUNCTIONS".encode("utf-16-le")[:-1])) >= 0:
-        encoding = "utf-16-be" if place % 2 else "utf-16-le"
-    for candidate in [encoding] if encoding else ["utf-8", "cp1252", "latin-1"]:
-        try:
-            text = data.decode(candidate)
-        except LookupError:
-            raise AskTellError(f"There is no encoding {show(candidate)}. Give one such as 'cp1250'.") from None
-        except UnicodeDecodeError as error:
-            line = data[: error.start].count(b"\n") + 1
-            continue
-        if encoding is None and candidate != "utf-8":
-            notes.append("read its names as Latin-1 (Windows-1252); for another code page, give the option encoding")
-        return text, codecs.lookup(candidate).name
-    raise AskTellError(f"{path}, line {line}: this is not {encoding} text. Save the file as UTF-8.")
+    return text.lstrip("\ufeff"), encoding
 
 
 def _numbers(lines: Iterable[Line]) -> str:
@@ -157,7 +153,7 @@ def _default_pattern(inp: Inp, notes: list[str]) -> Inp:
 
 
 def _other_files(inp: Inp, notes: list[str]) -> Inp:
-    """Hydraulics that were saved for one design say nothing about another, and no run may write beside the user's files."""
+    """Hydraulics saved for one design say nothing about another, and no run may write among the user's files."""
     lines = inp.settings("OPTIONS", "HYDR") + inp.settings("REPORT", "FILE")
     if lines:
         notes.append(f"dropped the names of hydraulics and report files ({_numbers(lines)})")
