@@ -76,9 +76,7 @@ def main():
     print(f"| One design in `pescara` | {ours:.2f} ms | |")
     print(f"| One design in WNTR's `EpanetSimulator` | {theirs:.1f} ms | |")
     print(f"| Ratio | {theirs / ours:.0f} | at least {LEAST_RATIO} |")
-    print(
-        f"| Growth of resident memory over {len(resident) * 1000:,} designs | {growth:.1f} MB | under {MOST_GROWTH_MB} MB |"
-    )
+    print(f"| Memory growth over {len(resident) * 1000:,} designs | {growth:.1f} MB | under {MOST_GROWTH_MB} MB |")
     if theirs / ours < LEAST_RATIO or growth >= MOST_GROWTH_MB:
         raise SystemExit("A target was missed.")
 

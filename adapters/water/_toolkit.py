@@ -10,7 +10,6 @@ import platform
 import shutil
 import sys
 import tempfile
-import threading
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
@@ -22,13 +21,12 @@ from typing import Any, Self
 import numpy as np
 
 from asktell._arrays import Floats
-from asktell._errors import import_extra
+from asktell._errors import AskTellError, import_extra
 
 UNBALANCED = 1  # the warning that a solve did not converge
 
 _FIRST_ERROR = 100  # lower codes are warnings
 _FRESH_FLOWS = 10  # otherwise a solve starts from the last one's flows, and results depend on their order
-_PARSER = threading.Lock()  # EPANET reads files with strtok, whose state all threads share
 
 
 class Node(IntEnum):
@@ -79,10 +77,14 @@ def _library() -> Any:
         "win32": "windows-x64/epanet22.dll",
         "darwin": "darwin-arm/libepanet2.dylib" if platform.machine() == "arm64" else "darwin-x64/libepanet22.dylib",
     }
+    path = wntr_folder() / "epanet" / "libepanet" / builds.get(sys.platform, builds["linux"])
+    if not path.is_file():  # another layout: let WNTR find it
+        path = import_extra("wntr.epanet.toolkit", "water").ENepanet().ENlib._name
+    # PyDLL keeps the interpreter's lock during a call. That is quicker, and EPANET's file reader is not thread-safe.
     try:
-        return ctypes.CDLL(str(wntr_folder() / "epanet" / "libepanet" / builds[sys.platform]))
-    except (KeyError, OSError):  # another layout: let WNTR find it
-        return import_extra("wntr.epanet.toolkit", "water").ENepanet().ENlib
+        return ctypes.PyDLL(str(path))
+    except OSError as error:
+        raise AskTellError(f"WNTR's EPANET library does not load on this computer: {error}") from None
 
 
 def message(code: int) -> str:
@@ -119,8 +121,7 @@ class Project:
         self._finalizer = weakref.finalize(self, _release, self._handle, folder, os.getpid())
         source, report = folder / "network.inp", folder / "network.rpt"
         source.write_bytes(inp)
-        with _PARSER:
-            code = self._library.EN_open(self._handle, os.fsencode(source), os.fsencode(report), b"")
+        code = self._library.EN_open(self._handle, os.fsencode(source), os.fsencode(report), b"")
         if code >= _FIRST_ERROR:
             self._library.EN_close(self._handle)  # flushes the report
             error = EpanetError(code, report.read_bytes() if report.exists() else b"")

@@ -160,7 +160,7 @@ def test_only_the_listed_pipes_are_sized_and_priced():
     simulator = village(pipes=["P3", "P2"])
     assert list(simulator.problem.variables) == ["pipe_P2", "pipe_P3"]
     some, everything = simulator({"pipe_P2": 200, "pipe_P3": 100}), village().evaluate([300, 200, 100] + [150] * 15)
-    assert some.F == pytest.approx([405 * 127 + 455 * 53, everything[0][0, 1]])
+    np.testing.assert_allclose(some.F, [405 * 127 + 455 * 53, everything[0][0, 1]])
     np.testing.assert_allclose(some.G, everything[1][0])
 
 
