@@ -15,9 +15,10 @@ from asktell.study._outcome import Outcome
 
 from . import _anytown_design as anytown
 from ._base import WaterSimulator, as_path
+from ._faults import open_checked
 from ._inp import Inp
 from ._measures import flow_entropy, resilience, violation
-from ._network import Network, open_checked
+from ._network import Network
 from ._repair import read_network
 from ._toolkit import UNBALANCED, EpanetError, Link, Node, Project, message, wntr_folder
 

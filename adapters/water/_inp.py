@@ -10,6 +10,8 @@ from asktell._errors import AskTellError
 
 NODE_SECTIONS = ("JUNCTIONS", "RESERVOIRS", "TANKS")
 LINK_SECTIONS = ("PIPES", "PUMPS", "VALVES")
+NAMING_SECTIONS = (*NODE_SECTIONS, *LINK_SECTIONS, "PATTERNS", "CURVES")
+LONGEST_ID = 31  # bytes
 
 _FIELD = re.compile(r'"[^"]*"?|[^ \t]+')
 

@@ -91,12 +91,13 @@ def _draw_links(axes: Any, network: Network, routes: list[Floats]) -> None:
     collection = import_extra("matplotlib.collections", "water").LineCollection
     diameters = network.diameter[network.pipes].round(6)
     sizes = np.unique(diameters)
+    widest = np.clip(60 / np.sqrt(len(diameters)), 1.5, 5.5)
     for rank, size in enumerate(sizes):
         share = size / sizes[-1]
         listed = (len(sizes) - 1 - rank) % -(-len(sizes) // _MOST_IN_LEGEND) == 0
         lines = collection(
             [routes[pipe] for pipe in network.pipes[diameters == size]],
-            linewidths=0.3 + 5.5 * share,
+            linewidths=0.3 + widest * share,
             colors=str(0.65 - 0.5 * share),
             capstyle="round",
             label=f"{size:g} {network.diameter_unit}" if listed else None,
@@ -112,7 +113,9 @@ def _draw_nodes(axes: Any, network: Network, places: Floats, pressure: Floats, l
     size = float(np.clip(4000 / len(pressure), 4, 70))
     # A starved junction can show a pressure of minus millions, which would flatten the scale.
     scale = {"vmin": max(pressure.min(), 0), "vmax": max(pressure.max(), 1)}
-    dots = axes.scatter(*places[network.junctions].T, c=pressure, s=size, zorder=3, edgecolors="white", lw=0.5, **scale)
+    dots = axes.scatter(
+        *places[network.junctions].T, c=pressure, s=size, zorder=3, edgecolors="w", lw=size / 140, **scale
+    )
     dots.set_cmap(dots.get_cmap().with_extremes(under="red"))
     axes.figure.colorbar(dots, label=label, shrink=0.7, extend="min" if pressure.min() < 0 else "neither")
     for kind, name, marker in ((RESERVOIR, "Reservoir", "s"), (TANK, "Tank", "^")):

@@ -1,13 +1,9 @@
 """What stays the same in a network from one solve to the next: its nodes, links and units."""
 
-import re
-
 import numpy as np
 
-from asktell._errors import AskTellError
-
-from ._inp import LINK_SECTIONS, NODE_SECTIONS, Inp
-from ._toolkit import EpanetError, Link, Node, Project
+from ._inp import Inp
+from ._toolkit import Link, Node, Project
 
 JUNCTION, RESERVOIR, TANK = range(3)
 _CHECK_VALVE_PIPE, _PIPE, _PUMP = range(3)
@@ -39,55 +35,3 @@ class Network:
         if metric and asked and asked[-1].startswith("KPA"):
             self.pressure_unit = "kPa"
         self.pressure_per_head = _PRESSURE_PER_HEAD[self.pressure_unit] * project.specific_gravity()
-
-
-def open_checked(inp: Inp) -> tuple[Project, Network]:
-    """Open a user's network, or say on which line it is wrong."""
-    try:
-        project = Project(inp.to_bytes())
-    except EpanetError as error:
-        raise _refusal(inp, error) from None
-    _check_numbers(inp)
-    network = Network(inp, project)
-    _check_supply(inp, network)
-    return project, network
-
-
-def _refusal(inp: Inp, error: EpanetError) -> AskTellError:
-    # EPANET quotes a faulty line but not its number, so it reads the file again with the numbers as comments.
-    numbered = {line: line._replace(text=f"{line.text.partition(';')[0]};@{line.number}") for line in inp.lines}
-    try:
-        Project(inp.replacing(numbered).to_bytes()).close()
-    except EpanetError as again:
-        error = again
-    report = error.report.decode(inp.encoding, "replace")
-    first = re.search(r"(?:Error \d+: +)+(.*?)(?: in following line.*| +in \[\w+\] section)?:?\s*$", report, re.M)
-    reason = first[1].strip() if first else str(error)
-    if quoted := re.search(r";@(\d+)\s*$", report, re.M):
-        line = next(line for line in inp.lines if line.number == int(quoted[1]))
-    else:
-        line = inp.by_id(*(LINK_SECTIONS if "pump" in reason else NODE_SECTIONS)).get(reason.rpartition(" ")[2])
-    advice = "Correct the file."
-    if "undefined node" in reason and reason.rpartition(" ")[2] in inp.by_id(*NODE_SECTIONS):
-        advice = "Move this section below the one that defines the node."
-    return inp.error(line, f"EPANET reports: {reason}. {advice}")
-
-
-def _check_numbers(inp: Inp) -> None:
-    """EPANET takes nan and inf, which scripts write for missing values, as numbers."""
-    first_number = {"JUNCTIONS": 1, "RESERVOIRS": 1, "TANKS": 1, "DEMANDS": 1, "EMITTERS": 1, "PATTERNS": 1}
-    first_number |= {"CURVES": 1, "PIPES": 3, "VALVES": 3}
-    for line in inp.rows(*first_number):
-        for field in line.fields[first_number[line.section] :]:
-            if re.fullmatch(r"[+-]?(nan|inf|infinity)", field, re.I):
-                raise inp.error(line, f"{field} is not a finite number. Fill in the value.")
-
-
-def _check_supply(inp: Inp, network: Network) -> None:
-    supplied = network.node_types != JUNCTION
-    while (crossing := supplied[network.start] != supplied[network.end]).any():
-        supplied[network.start[crossing]] = supplied[network.end[crossing]] = True
-    for node in np.flatnonzero(~supplied):
-        name = network.node_ids[node]
-        problem = f"no link leads from the junction {name!r} to a reservoir or tank. Connect or remove it."
-        raise inp.error(inp.by_id("JUNCTIONS").get(name), problem)

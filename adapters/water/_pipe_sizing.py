@@ -19,9 +19,10 @@ from asktell.problem._variables import Ordinal
 from asktell.study._outcome import Outcome
 
 from ._base import WaterSimulator, as_path
+from ._faults import open_checked
 from ._inp import Inp
 from ._measures import resilience, violation
-from ._network import Network, open_checked
+from ._network import Network
 from ._options import Ids, Limit, read_prices
 from ._repair import read_network
 from ._toolkit import UNBALANCED, EpanetError, Link, Node, Project, message
@@ -66,7 +67,7 @@ class PipeSizing(WaterSimulator):
             self._sized = net.pipes if pipes is None else links.find(pipes, "pipes")
             self._minor_loss = project.reader(Link.MINOR_LOSS, self._sized)()
             is_open = project.reader(Link.INITIAL_STATUS, net.pipes)() > 0
-            consumers = [node for node in net.junctions.tolist() if max(project.base_demands(node), default=0) > 0]
+            consumers = _consumers(project, net)
         if not consumers or not len(self._sized):
             raise inp.error(None, "the network needs a pipe to size and a junction with a demand. Add them.")
         if isinstance(junctions, str) and junctions in ("all", "demand"):
@@ -219,6 +220,11 @@ def _lasting(inp: Inp, hours: float) -> Inp:
     minutes, seconds = divmod(round(hours * 3600), 60)
     duration = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return inp.without(inp.settings("TIMES", "DURA")).adding("TIMES", [["Duration", duration]])
+
+
+def _consumers(project: Project, network: Network) -> list[int]:
+    emitters = zip(network.junctions.tolist(), project.reader(Node.EMITTER, network.junctions)(), strict=True)
+    return [node for node, emitter in emitters if max([emitter, *project.base_demands(node)]) > 0]
 
 
 def _check_range(limits: dict[str, Limit], quantity: str, ids: list[str]) -> None:

@@ -8,9 +8,8 @@ from pathlib import Path
 from asktell._errors import AskTellError, show
 from asktell._text import encoding_of
 
-from ._inp import LINK_SECTIONS, NODE_SECTIONS, Inp, Line
+from ._inp import LINK_SECTIONS, LONGEST_ID, NAMING_SECTIONS, NODE_SECTIONS, Inp, Line
 
-_LONGEST_ID = 31  # bytes
 _LONGEST_LINE = 1000  # EPANET reads the rest of a longer one as a new line
 _DRAWING = ("TITLE", "COORDINATES", "VERTICES", "LABELS", "BACKDROP", "TAGS", "END")
 _SECTIONS = {
@@ -31,8 +30,8 @@ def read_network(path: Path, encoding: str | None = None) -> tuple[Inp, list[str
     for repair in (_padding, _sections, _long_lines, _drawing, _default_pattern, _other_files):
         inp = repair(inp, notes)
     # UTF-8 is what WNTR reads too, but it takes more bytes, and EPANET counts those.
-    ids = inp.by_id(*NODE_SECTIONS, *LINK_SECTIONS, "PATTERNS", "CURVES")
-    if not encoding.startswith("utf") and any(len(name.encode()) > _LONGEST_ID for name in ids):
+    ids = inp.by_id(*NAMING_SECTIONS)
+    if not encoding.startswith("utf") and any(len(name.encode()) > LONGEST_ID for name in ids):
         inp = replace(inp, encoding=encoding)
     return inp, notes
 

@@ -33,6 +33,7 @@ class Node(IntEnum):
     """The toolkit's codes for the values of a node."""
 
     ELEVATION = 0
+    EMITTER = 3
     DEMAND = 9
     HEAD = 10
     PRESSURE = 11

@@ -100,6 +100,13 @@ FAULTS = {
     ),
     "rule": (inserted("[END]", "[RULES]\nRULE 1\nIF TANK 9 LEVEL > 3 ;here\nTHEN PIPE P1 STATUS IS OPEN"), "undefined"),
     "zeroed block": (TEXT.replace("41         2.5", "4\0\0\0\0.5 ;here"), "data may be lost"),
+    "long id": (TEXT.replace("[RESERVOIRS]", f" {'x' * 32} 1 1 ;here\n[RESERVOIRS]"), "at most 31 characters"),
+    "long pattern": (inserted("[END]", f"[PATTERNS]\n day {'1 ' * 48};here"), "only 40 values"),
+    # EPANET itself would crash on the next four.
+    "time of four parts": (TEXT.replace("0:00", "0:00:00:00 ;here"), "at most three parts"),
+    "long value": (TEXT.replace("H-W", "x" * 300 + " ;here"), "more than 200 characters"),
+    "priority without a value": (inserted("[END]", "[RULES]\nRULE 1\nPRIORITY ;here"), "number is missing"),
+    "source without a value": (inserted("[END]", "[SOURCES]\n Works CONCEN ;here"), "number is missing"),
     "unknown section": (inserted("[END]", "[LEAKAGE] ;here\n P1 1 0"), "no such section"),
     "text before the sections": ("Farm 41 2.5 ;here\n" + TEXT, "before the first section"),
 }
