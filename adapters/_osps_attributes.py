@@ -68,9 +68,18 @@ def _rows(path: Path) -> Iterator[tuple[str, str, dict[str, str]]]:
                 raise AskTellError(f"{where}: there are more values than columns. Write numbers with a decimal point.")
             if any(cells):
                 feature, *values = (cells[header.index(column)] for column in _COLUMNS)
+                if delimiter == ";":
+                    values = [_with_decimal_point(value, where) for value in values]
                 yield where, feature, dict(zip(Attributes._fields, values, strict=True))
     except (OSError, csv.Error) as error:
         raise AskTellError(f"The attributes in {path} cannot be read: {error}. Give a CSV file.") from None
+
+
+def _with_decimal_point(cell: str, where: str) -> str:
+    """Spreadsheets separate by semicolons where the decimal mark is a comma, and there 1.500 may be 1500."""
+    if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", cell):
+        raise AskTellError(f"{where}: {cell} could be thousands or a fraction. Drop the mark, or add a decimal place.")
+    return re.sub(r"^([0-9]+),([0-9]+)$", r"\1.\2", cell)
 
 
 def _amount(values: Mapping[str, Any], column: str) -> float:

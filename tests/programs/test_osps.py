@@ -101,7 +101,7 @@ def test_attributes_from_a_dict(make):
 def test_files_as_windows_and_spreadsheets_save_them(make, encoding):
     model = MODEL.replace("-3 2 0\n", "-3\n\t2 0 ").replace("\n", "\r\n") + "%\r\n0\r\n"
     table = "Café\r\n\r\n" + TABLE.replace("used_before", "Used Before").replace(",", "; ").replace("\n", ";\r\n\r\n")
-    assert make(model, table, encoding)(DESIGN).F == [2, 1, 5, 111.5]
+    assert make(model, table.replace(".", ","), encoding)(DESIGN).F == [2, 1, 5, 111.5]
 
 
 @pytest.mark.parametrize(
@@ -121,6 +121,7 @@ def test_files_as_windows_and_spreadsheets_save_them(make, encoding):
         ({"table": TABLE.replace("web,100,no,7\n", "")}, r"lack \['web'\]"),
         ({"table": TABLE.replace("10.5", "10,5")}, "line 3: there are more values"),
         ({"table": TABLE.replace("10.5", '"1,500"')}, "cost must be a plain number"),
+        ({"table": TABLE.replace(",", ";").replace("10.5", "1.500")}, "thousands or a fraction"),
         ({"table": TABLE.replace("no,7", "maybe,7")}, "true or false"),
         ({"table": TABLE.replace("defects", "bugs")}, "no header row"),
         ({"attributes": "absent.csv"}, "cannot be read"),
