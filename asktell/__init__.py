@@ -4,21 +4,34 @@ from asktell._errors import AskTellError, ConflictError, StorageError, UnknownTr
 from asktell.problem._constraints import AtLeast, AtMost, EqualTo, PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Real
+from asktell.study._history import Event
 from asktell.study._outcome import Outcome
+from asktell.study._papers import CTAEA
+from asktell.study._results import Results
+from asktell.study._status import Status
+from asktell.study._study import Study
+from asktell.study._trials import Batch, Trial
 
 __all__ = [
+    "CTAEA",
     "AskTellError",
     "AtLeast",
     "AtMost",
+    "Batch",
     "Choice",
     "ConflictError",
     "EqualTo",
+    "Event",
     "Integer",
     "Ordinal",
     "Outcome",
     "PassFail",
     "Problem",
     "Real",
+    "Results",
+    "Status",
     "StorageError",
+    "Study",
+    "Trial",
     "UnknownTrialError",
 ]

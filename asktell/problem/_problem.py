@@ -117,6 +117,12 @@ class Problem:
     def _space(self) -> Space:
         return Space(self._designs.levels, self._designs.unordered, len(self._objectives), self._outputs.pass_fail)
 
+    def _column(self, name: str) -> str:
+        """The heading for a column of our own, such as "id": `name`, with underscores if the user has taken that."""
+        while name in self._variables or name in self._objectives or name in self._constraints:
+            name += "_"
+        return name
+
     def _difference(self, stored: "Problem") -> str | None:
         """The first way in which this problem differs from the `stored` one, in words."""
         for part in ("variables", "objectives", "constraints"):

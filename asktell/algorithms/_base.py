@@ -1,0 +1,136 @@
+"""What an algorithm is: a state machine over plain data. This base is provisional, and may change in any release.
+
+The rules, which the suite in tests/scenarios checks for every registered algorithm:
+
+- `propose` changes nothing. Its randomness is `for_trial(seed, trial id, attempt)`.
+- `observe` is the only transition, and `observe(a + b)` equals `observe(a)` then `observe(b)`. Its randomness is
+  `for_result(seed, ordinal)`.
+- The state is a dataclass of arrays, numbers, `Members` and further such dataclasses, of bounded size.
+- Results come in any order, some never come, and any may lack a ticket or carry one that no longer makes sense.
+- Schedules run on `progress`, which falls when a study is extended. No stage is entered twice.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from asktell._arrays import Bools, Floats, Ints
+from asktell.algorithms._settings import Settings
+from asktell.problem._space import Space
+
+TICKET_SIZE = 3
+NO_TICKET = -1
+
+
+class Members(NamedTuple):
+    """Evaluated designs in the canonical form, one row each. Kernels can take it whole."""
+
+    ids: Ints
+    U: Floats
+    """The designs, in the unit box."""
+    F: Floats
+    """Minimised objectives. A design without usable objectives has infinity in all of them, and is infeasible."""
+    cv: Floats
+    """The summed violation: 0 if feasible, the count of failed checks under pass/fail, and WORST if of unknown size."""
+
+    @classmethod
+    def empty(cls, space: Space) -> "Members":
+        return cls(
+            np.empty(0, np.int64), np.empty((0, space.n_variables)), np.empty((0, space.n_objectives)), np.empty(0)
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.ids)
+
+    def take(self, rows: Ints) -> "Members":
+        return Members(self.ids[rows], self.U.take(rows, axis=0), self.F.take(rows, axis=0), self.cv[rows])
+
+    def between(self, start: int, stop: int | None = None) -> "Members":
+        """A view of a run of rows."""
+        return Members(self.ids[start:stop], self.U[start:stop], self.F[start:stop], self.cv[start:stop])
+
+    def join(self, other: "Members") -> "Members":
+        return Members(*map(np.concatenate, zip(self, other, strict=True)))
+
+
+class Observations(NamedTuple):
+    """New results, in the order in which they were told. The arrays belong to the algorithm."""
+
+    members: Members
+    margins: Floats
+    """For each constraint: at most 0 where met, -1 and 1 for passed and failed, NaN where unknown. May be infinite."""
+    inside: Bools
+    """False for a design beyond the bounds, which is given as the nearest one inside, and as infeasible."""
+    tickets: Ints
+    """TICKET_SIZE integers for each result, as `propose` gave them, or all NO_TICKET."""
+    progress: Floats
+    """The share of the budget that was finished once each result was in."""
+    first: int
+    """The ordinal of the first result: how many were observed before it."""
+
+
+class Pending(NamedTuple):
+    """The trials that have been handed out and have no result yet, by id."""
+
+    ids: Ints
+    U: Floats
+    tickets: Ints
+
+
+class Request(NamedTuple):
+    ids: Ints
+    """The trials to propose designs for. Asking for several must give what asking for each in turn would."""
+    attempt: int
+    """Rises from 0 each time that the design proposed for these trials turns out to be one the study already has."""
+    progress: float
+    pending: Callable[[], Pending]
+    """Reads the pending trials, which costs a query."""
+
+
+class Proposal(NamedTuple):
+    U: Floats
+    tickets: Ints | None = None
+
+
+SettingsT = TypeVar("SettingsT", bound=Settings)
+StateT = TypeVar("StateT")
+
+
+class Algorithm(ABC, Generic[SettingsT, StateT]):
+    version: ClassVar[int] = 1
+    """Raise it when the meaning of the state or of the tickets changes: stored studies then rebuild from their log."""
+    settings_type: ClassVar[type[Settings]] = Settings
+
+    def __init__(self, space: Space, settings: SettingsT, seed: int) -> None:
+        """Derive whatever is constant, and raise AskTellError if this method cannot serve `space`."""
+        self.space = space
+        self.settings = settings
+        self.seed = seed
+
+    @classmethod
+    def defaults(cls, space: Space, budget: int) -> dict[str, Any]:
+        """The defaults of the options that depend on the study. They are resolved once, and stored."""
+        return {"population": population_for(budget, usual=100)}
+
+    @abstractmethod
+    def start(self) -> StateT:
+        """The state before any result."""
+
+    @abstractmethod
+    def propose(self, state: StateT, request: Request) -> Proposal: ...
+
+    @abstractmethod
+    def observe(self, state: StateT, results: Observations) -> None:
+        """Change `state` in place."""
+
+    @abstractmethod
+    def population(self, state: StateT) -> Ints:
+        """The ids of the set that the method's paper returns."""
+
+
+def population_for(budget: int, usual: int) -> int:
+    """The `usual` size, or less where the budget would otherwise allow fewer than 25 generations."""
+    return min(usual, max(10, budget // 25))

@@ -1,0 +1,185 @@
+"""The contract between a study and its storage. tests/storage/test_conformance.py holds every storage to it.
+
+A store keeps the log of one study, and what is derived from it for speed: the counts, an index of designs by digest,
+the open trials and a snapshot. It applies no rules; the study checks first and then says what to write.
+
+- Every call happens inside `transaction`, which does not nest.
+- A write transaction excludes all other writers, in any thread or process. What it wrote, changes to the header
+  included, is durable when it ends, and is gone if it ends by an exception.
+- A read transaction sees one moment of the log and blocks no other process.
+- Trial ids count from 0 and event numbers from 1, without gaps. Events are never changed or removed.
+- Floats come back bit for bit, except that all NaNs are one. Arrays that are returned belong to the caller, and a
+  store keeps no reference to the ones it is given.
+- No call costs more because the log is long, unless it returns more.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from asktell._arrays import Bools, Floats, Ints
+
+TICKET_COLUMNS = 4
+"""The stamp of the algorithm that issued a ticket, then the ticket. An outside result has -1 throughout."""
+
+PENDING, TOLD, FAILED, WITHDRAWN = range(4)
+"""The states of a trial. WITHDRAWN is an outside result that was retracted."""
+
+
+@dataclass
+class Header:
+    """A study's settings and counts. The store keeps `events` and `trials` up to date, and the study the rest."""
+
+    budget: int
+    seed: int
+    lease: float
+    retries: int
+    algorithms: str
+    """A JSON list of every algorithm that the study has had, as {"name", "options"}; the last is the current one."""
+    epoch: int = 0
+    """How often the algorithm's state has had to be rebuilt, after a retraction or a switch."""
+    events: int = 0
+    trials: int = 0
+    asked: int = 0
+    told: int = 0
+    pending: int = 0
+    failed: int = 0
+    feasible: int = 0
+    exhausted: bool = False
+
+
+class Hold(NamedTuple):
+    """The bookkeeping of a trial that was asked and has no result."""
+
+    holder: str | None
+    """The run that took it, or None if it was asked by hand."""
+    lease_end: float
+    """Seconds since 1970 from which it is offered again: 0 for at once, infinity for never."""
+    failures: int = 0
+    failed: bool = False
+
+
+class TrialRows(NamedTuple):
+    X: Floats
+    """The designs as they were suggested."""
+    tickets: Ints
+    state: Ints
+
+
+class NewResults(NamedTuple):
+    ids: Ints
+    F: Floats
+    G: Floats
+    feasible: Bools
+    progress: Floats
+    actual: dict[int, Floats]
+    """By trial id, where the design really built differs."""
+    notes: dict[int, str]
+
+
+class ResultRows(NamedTuple):
+    """Results that stand: told and not retracted."""
+
+    ids: Ints
+    seq: Ints
+    suggested: Floats
+    X: Floats
+    """The designs really built. It may be the same array as `suggested`."""
+    F: Floats
+    G: Floats
+    feasible: Bools
+    tickets: Ints
+    progress: Floats
+    notes: dict[int, str]
+
+
+class EventRow(NamedTuple):
+    seq: int
+    at: float
+    kind: str
+    trial: int | None
+    detail: dict[str, Any]
+    """For a result: F, G, feasible, actual and note."""
+
+
+class Snapshot(NamedTuple):
+    stamp: int
+    seq: int
+    """It covers the events up to this one."""
+    results: int
+    data: bytes
+
+
+class Store(ABC):
+    problem: dict[str, Any]
+    location: str
+    """Where the study is, fit for a message: never with a password."""
+    durable: bool
+
+    @abstractmethod
+    def transaction(self, *, write: bool) -> AbstractContextManager[Header]: ...
+
+    @abstractmethod
+    def add_trials(self, X: Floats, tickets: Ints | None) -> Ints:
+        """Append trials and return their ids. With tickets they are logged as asked; without, they are outside ones."""
+
+    @abstractmethod
+    def add_results(self, results: NewResults) -> None:
+        """Log results for distinct trials that have none, and drop their holds."""
+
+    @abstractmethod
+    def withdraw(self, trial: int) -> None:
+        """Log that a trial's result is retracted."""
+
+    @abstractmethod
+    def add_event(self, kind: str, trial: int | None, detail: dict[str, Any]) -> None: ...
+
+    @abstractmethod
+    def set_holds(self, ids: Sequence[int], hold: Hold) -> None:
+        """Open these trials, or replace their holds."""
+
+    @abstractmethod
+    def holds(self, ids: Sequence[int] | None = None) -> dict[int, Hold]:
+        """The holds of the open trials, or of the open ones among `ids`, by rising id."""
+
+    @abstractmethod
+    def due(self, now: float, limit: int) -> list[int]:
+        """The trials whose lease has ended, those that ended first coming first, and then by id."""
+
+    @abstractmethod
+    def index(self, digests: Sequence[int], ids: Sequence[int]) -> None:
+        """Note that these trials have these designs. A pair that is there already stays once."""
+
+    @abstractmethod
+    def unindex(self, digest: int, trial: int) -> None: ...
+
+    @abstractmethod
+    def find(self, digests: Sequence[int]) -> dict[int, list[int]]:
+        """For each digest that is known, its trials by rising id."""
+
+    @abstractmethod
+    def trials(self, ids: Ints) -> TrialRows:
+        """A row for each id, all of which exist."""
+
+    @abstractmethod
+    def results(self, after: int = 0, limit: int | None = None) -> ResultRows:
+        """The standing results of the events after number `after`, in the order in which they were told."""
+
+    @abstractmethod
+    def results_of(self, ids: Ints) -> ResultRows:
+        """A row for each id, all of which have a standing result."""
+
+    @abstractmethod
+    def events(self, after: int = 0, limit: int | None = None) -> list[EventRow]: ...
+
+    @abstractmethod
+    def snapshot(self) -> Snapshot | None: ...
+
+    @abstractmethod
+    def set_snapshot(self, snapshot: Snapshot) -> None: ...
+
+    @abstractmethod
+    def close(self) -> None:
+        """Release the file or connection. A later transaction takes it up again."""

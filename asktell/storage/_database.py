@@ -1,0 +1,130 @@
+"""A connection to one database: what SQLite and other databases have in common."""
+
+import os
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import sqlalchemy as sa
+
+from asktell._errors import StorageError
+
+_inherited: list[object] = []  # connections from before a fork: closing them here would disturb the parent's
+
+
+class Database(ABC):
+    """Statements are built with SQLAlchemy Core, compiled once, and then run on the driver's own cursor.
+
+    Going through SQLAlchemy for each call would cost more than the commit to disk does.
+    """
+
+    location: str
+    """Fit for a message: never with a password."""
+    driver_error: type[Exception]
+
+    def __init__(self, engine: sa.Engine) -> None:
+        self._engine = engine
+        self._lock = threading.RLock()
+        self._pid = os.getpid()
+        self._connection: sa.Connection | None = None
+        self._cursor: Any = None
+        self._compiled: dict[sa.ClauseElement, tuple[str, dict[str, Any]]] = {}
+
+    @abstractmethod
+    def begin(self, write: bool) -> None:
+        """Start a transaction, on a connection that is in autocommit mode."""
+
+    @abstractmethod
+    def explain(self, error: Exception) -> str:
+        """A driver's error as a message that names the cause and what to do."""
+
+    @abstractmethod
+    def is_absent(self) -> bool:
+        """Whether the database is known not to exist, so that connecting would create it."""
+
+    @abstractmethod
+    def table_names(self) -> set[str]: ...
+
+    @abstractmethod
+    def is_foreign(self, tables: set[str]) -> bool:
+        """Whether a database that has these tables, and no version of ours, must be left alone."""
+
+    @abstractmethod
+    def verify(self) -> None:
+        """Raise StorageError if a quick look shows damage."""
+
+    @abstractmethod
+    def claim(self) -> None:
+        """Make the settings that are stored in the database. Called once it is known to be ours."""
+
+    @abstractmethod
+    def back_up(self, revision: str) -> None:
+        """Copy everything before a migration. Called while this connection holds the write lock."""
+
+    @property
+    def connection(self) -> sa.Connection:
+        if self._connection is None:
+            self._connection = self._engine.connect()
+            self._cursor = self._connection.connection.driver_connection.cursor()  # type: ignore[union-attr]
+        return self._connection
+
+    @contextmanager
+    def session(self) -> Iterator[None]:
+        """Exclusive use of the connection, with the driver's errors put into words."""
+        if self._pid != os.getpid():
+            _inherited.append((self._connection, self._cursor))
+            self._pid, self._lock, self._connection = os.getpid(), threading.RLock(), None
+        with self._lock:
+            try:
+                self.connection  # noqa: B018  (connects)
+                yield
+            except (self.driver_error, sa.exc.DBAPIError) as error:
+                self.close()  # the next call starts afresh, and succeeds if the cause is gone
+                raise StorageError(self.explain(getattr(error, "orig", error))) from error
+
+    @contextmanager
+    def transaction(self, *, write: bool) -> Iterator[None]:
+        with self.session():
+            try:
+                self.begin(write)
+                yield
+                self.run("COMMIT")
+            except BaseException:
+                with suppress(self.driver_error):  # the database may have rolled back by itself
+                    self.run("ROLLBACK")
+                raise
+
+    def run(self, sql: str) -> list[tuple[Any, ...]]:
+        """Run fixed SQL of one dialect."""
+        self._cursor.execute(sql)
+        return self._cursor.fetchall() if self._cursor.description else []
+
+    def execute(self, statement: sa.ClauseElement, parameters: Mapping[str, Any]) -> None:
+        sql, constants = self._compile(statement)
+        self._cursor.execute(sql, {**constants, **parameters} if constants else parameters)
+
+    def query(self, statement: sa.ClauseElement, parameters: Mapping[str, Any]) -> list[tuple[Any, ...]]:
+        self.execute(statement, parameters)
+        rows: list[tuple[Any, ...]] = self._cursor.fetchall()
+        return rows
+
+    def execute_many(self, statement: sa.ClauseElement, rows: Sequence[Mapping[str, Any]]) -> None:
+        sql, constants = self._compile(statement)
+        self._cursor.executemany(sql, [{**constants, **row} for row in rows] if constants else rows)
+
+    def _compile(self, statement: sa.ClauseElement) -> tuple[str, dict[str, Any]]:
+        if (known := self._compiled.get(statement)) is None:
+            compiled: Any = statement.compile(dialect=self._engine.dialect)
+            constants = {name: bind.value for bind, name in compiled.bind_names.items() if not bind.required}
+            known = self._compiled[statement] = str(compiled), constants
+        return known
+
+    def close(self) -> None:
+        with self._lock:
+            connection, self._connection = self._connection, None
+            if connection is not None and self._pid == os.getpid():
+                with suppress(self.driver_error, sa.exc.DBAPIError):
+                    self._cursor.close()
+                    connection.close()

@@ -1,0 +1,255 @@
+"""A study's log in SQL tables."""
+
+import json
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import sqlalchemy as sa
+
+from asktell._arrays import Floats, Ints
+from asktell._errors import StorageError
+from asktell.storage import _statements as sql
+from asktell.storage._cells import read_row, read_rows, write_rows
+from asktell.storage._contract import (
+    FAILED,
+    PENDING,
+    TICKET_COLUMNS,
+    TOLD,
+    WITHDRAWN,
+    EventRow,
+    Header,
+    Hold,
+    NewResults,
+    ResultRows,
+    Snapshot,
+    Store,
+    TrialRows,
+)
+from asktell.storage._database import Database
+
+_NO_LIMIT = 2**31 - 1
+_NO_TICKET = json.dumps([-1] * TICKET_COLUMNS)
+_LIST_SIZES = (1, 8, 128)  # lists of keys are padded to one of these, so that few statements need compiling
+
+
+def find_study(database: Database, name: str) -> "SqlStore | None":
+    with database.transaction(write=False):
+        rows = database.query(sql.find_study, {"name": name})
+    return SqlStore(database, *rows[0]) if rows else None
+
+
+def add_study(database: Database, name: str, problem: dict[str, Any], header: Header) -> "SqlStore":
+    """The study of that name: a new one, unless another process has just created it."""
+    with database.transaction(write=True):
+        if not (rows := database.query(sql.find_study, {"name": name})):
+            database.execute(sql.add_study, {"name": name, "created": time.time(), "problem": json.dumps(problem)})
+            rows = database.query(sql.find_study, {"name": name})
+            database.execute(sql.add_header, _header_row(rows[0][0], header))
+    return SqlStore(database, *rows[0])
+
+
+def _header_row(study: int, header: Header) -> dict[str, Any]:
+    return vars(header) | {"study": study, "lease": _null_if_endless(header.lease)}
+
+
+def _null_if_endless(seconds: float) -> float | None:
+    return None if seconds == math.inf else seconds
+
+
+def _endless_if_null(seconds: float | None) -> float:
+    return math.inf if seconds is None else seconds
+
+
+class SqlStore(Store):
+    durable = True
+
+    def __init__(self, database: Database, study: int, problem: str) -> None:
+        self.database = database
+        self.location = database.location
+        self._study = study
+        self._key = {"study": study}
+        self._header: Header
+        with self._decoding():
+            self.problem = json.loads(problem)
+            self._n, self._m, self._c = (len(self.problem[part]) for part in ("variables", "objectives", "constraints"))
+
+    @contextmanager
+    def _decoding(self) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, TypeError, LookupError) as error:
+            raise StorageError(
+                f"{self.location} is damaged: a stored row is missing or cannot be read ({error}). It is unchanged. "
+                "Restore it from a backup."
+            ) from error
+
+    @contextmanager
+    def transaction(self, *, write: bool) -> Iterator[Header]:
+        with self.database.transaction(write=write):
+            rows = self.database.query(sql.lock_header if write else sql.read_header, self._key)
+            if not rows:
+                raise StorageError(f"The study is no longer in {self.location}. Restore it from a backup.")
+            header = self._header = Header(*rows[0])
+            header.lease, header.exhausted = _endless_if_null(header.lease), bool(header.exhausted)
+            before = vars(header).copy()
+            yield header
+            if write and vars(header) != before:
+                self.database.execute(sql.write_header, _header_row(self._study, header))
+
+    def _among(self, statement: Callable[[int], sa.Select[Any]], keys: Sequence[int]) -> list[tuple[Any, ...]]:
+        rows, keys = [], list(dict.fromkeys(keys))
+        for start in range(0, len(keys), _LIST_SIZES[-1]):
+            part = keys[start : start + _LIST_SIZES[-1]]
+            size = next(size for size in _LIST_SIZES if size >= len(part))
+            parameters = {f"k{slot}": key for slot, key in enumerate(part + part[-1:] * (size - len(part)))}
+            rows += self.database.query(statement(size), parameters | self._key)
+        return rows
+
+    def _events(self, kind: str, trials: Sequence[int | None]) -> list[dict[str, Any]]:
+        """The common columns of new events, which are counted in the header."""
+        first, now = self._header.events + 1, time.time()
+        self._header.events += len(trials)
+        return [
+            {"study": self._study, "seq": seq, "at": now, "kind": kind, "trial_id": trial, "detail": None}
+            for seq, trial in enumerate(trials, first)
+        ]
+
+    def add_trials(self, X: Floats, tickets: Ints | None) -> Ints:
+        ids = range(self._header.trials, self._header.trials + len(X))
+        self._header.trials = ids.stop
+        texts: Sequence[str | None] = [None] * len(X) if tickets is None else write_rows(tickets)
+        rows = zip(ids, write_rows(X), texts, strict=True)
+        self.database.execute_many(
+            sql.add_trial, [{"study": self._study, "id": trial, "x": x, "ticket": ticket} for trial, x, ticket in rows]
+        )
+        if tickets is not None:
+            self.database.execute_many(sql.add_event, self._events("asked", ids))
+        return np.arange(ids.start, ids.stop)
+
+    def add_results(self, results: NewResults) -> None:
+        events = self._events("told", results.ids.tolist())
+        columns = write_rows(results.F), write_rows(results.G), results.feasible.tolist(), results.progress.tolist()
+        for event, f, g, feasible, progress in zip(events, *columns, strict=True):
+            actual, note = results.actual.get(event["trial_id"]), results.notes.get(event["trial_id"])
+            built = None if actual is None else write_rows(actual[None])[0]
+            event.update(f=f, g=g, feasible=feasible, progress=progress, actual=built, note=note)
+        for statement in (sql.add_result, sql.add_standing, sql.drop_hold):
+            self.database.execute_many(statement, events)
+
+    def withdraw(self, trial: int) -> None:
+        (event,) = self._events("retracted", [trial])
+        self.database.execute(sql.add_event, event)
+        self.database.execute(sql.drop_standing, event)
+
+    def add_event(self, kind: str, trial: int | None, detail: dict[str, Any]) -> None:
+        self.database.execute(sql.add_event, self._events(kind, [trial])[0] | {"detail": json.dumps(detail)})
+
+    def set_holds(self, ids: Sequence[int], hold: Hold) -> None:
+        common = hold._asdict() | {"study": self._study, "lease_end": _null_if_endless(hold.lease_end)}
+        rows = [common | {"trial_id": trial} for trial in dict.fromkeys(ids)]
+        self.database.execute_many(sql.drop_hold, rows)
+        self.database.execute_many(sql.add_hold, rows)
+
+    def holds(self, ids: Sequence[int] | None = None) -> dict[int, Hold]:
+        rows = self.database.query(sql.read_holds, self._key) if ids is None else self._among(sql.read_holds_of, ids)
+        return {
+            trial: Hold(holder, _endless_if_null(end), failures, bool(failed))
+            for trial, holder, end, failures, failed in sorted(rows)
+        }
+
+    def due(self, now: float, limit: int) -> list[int]:
+        return [trial for (trial,) in self.database.query(sql.read_due, self._key | {"now": now, "limit": limit})]
+
+    def index(self, digests: Sequence[int], ids: Sequence[int]) -> None:
+        pairs = dict.fromkeys(zip(digests, ids, strict=True))
+        rows = [{"study": self._study, "digest": digest, "trial_id": trial} for digest, trial in pairs]
+        self.database.execute_many(sql.drop_digest, rows)
+        self.database.execute_many(sql.add_digest, rows)
+
+    def unindex(self, digest: int, trial: int) -> None:
+        self.database.execute(sql.drop_digest, self._key | {"digest": digest, "trial_id": trial})
+
+    def find(self, digests: Sequence[int]) -> dict[int, list[int]]:
+        found: dict[int, list[int]] = {}
+        for digest, trial in sorted(self._among(sql.find_digests, digests)):
+            found.setdefault(digest, []).append(trial)
+        return found
+
+    def _in_order(self, statement: Callable[[int], sa.Select[Any]], ids: Ints) -> list[tuple[Any, ...]]:
+        listed = ids.tolist()
+        rows = {row[0]: row for row in self._among(statement, listed)}
+        return [rows[trial] for trial in listed]
+
+    def _tickets(self, texts: Sequence[str | None]) -> Ints:
+        return read_rows([text or _NO_TICKET for text in texts], TICKET_COLUMNS, np.int64)
+
+    def trials(self, ids: Ints) -> TrialRows:
+        with self._decoding():
+            rows = self._in_order(sql.read_trials, ids)
+            state = [
+                TOLD if seq else WITHDRAWN if failed is None else FAILED if failed else PENDING
+                for *_, seq, failed in rows
+            ]
+            X = read_rows([row[1] for row in rows], self._n)
+            return TrialRows(X, self._tickets([row[2] for row in rows]), np.array(state, np.int64))
+
+    def results(self, after: int = 0, limit: int | None = None) -> ResultRows:
+        rows = self.database.query(sql.read_results, self._key | {"after": after, "limit": limit or _NO_LIMIT})
+        with self._decoding():
+            return self._result_rows(rows)
+
+    def results_of(self, ids: Ints) -> ResultRows:
+        with self._decoding():
+            return self._result_rows(self._in_order(sql.read_results_of, ids))
+
+    def _result_rows(self, rows: list[tuple[Any, ...]]) -> ResultRows:
+        ids, seq, x, tickets, f, g, feasible, progress, actual, notes = zip(*rows, strict=True) if rows else [()] * 10
+        X = suggested = read_rows(x, self._n)
+        if any(actual):
+            X = read_rows([built or asked for built, asked in zip(actual, x, strict=True)], self._n)
+        return ResultRows(
+            np.array(ids, np.int64),
+            np.array(seq, np.int64),
+            suggested,
+            X,
+            read_rows(f, self._m),
+            read_rows(g, self._c),
+            np.array(feasible, bool),
+            self._tickets(tickets),
+            np.array(progress, np.float64),
+            {trial: note for trial, note in zip(ids, notes, strict=True) if note is not None},
+        )
+
+    def events(self, after: int = 0, limit: int | None = None) -> list[EventRow]:
+        rows = self.database.query(sql.read_events, self._key | {"after": after, "limit": limit or _NO_LIMIT})
+        events = []
+        with self._decoding():
+            for seq, at, kind, trial, detail, f, g, feasible, _, actual, note in rows:
+                if kind == "told":
+                    built = read_row(actual) if actual else None
+                    data = {
+                        "F": read_row(f),
+                        "G": read_row(g),
+                        "feasible": bool(feasible),
+                        "actual": built,
+                        "note": note,
+                    }
+                else:
+                    data = json.loads(detail or "{}")
+                events.append(EventRow(seq, at, kind, trial, data))
+        return events
+
+    def snapshot(self) -> Snapshot | None:
+        rows = self.database.query(sql.read_snapshot, self._key)
+        return Snapshot(*rows[0]) if rows else None
+
+    def set_snapshot(self, snapshot: Snapshot) -> None:
+        self.database.execute(sql.drop_snapshot, self._key)
+        self.database.execute(sql.add_snapshot, snapshot._asdict() | self._key)
+
+    def close(self) -> None:
+        self.database.close()

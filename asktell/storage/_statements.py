@@ -1,0 +1,99 @@
+"""The statements that the SQL store runs. Each takes the study's id as `study`."""
+
+import dataclasses
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import sqlalchemy as sa
+
+from asktell.storage._contract import Header
+from asktell.storage._schema import digests, events, headers, open_trials, snapshots, standing, studies, trials
+
+HEADER_FIELDS = [field.name for field in dataclasses.fields(Header)]
+
+
+def _given(name: str) -> sa.BindParameter[Any]:
+    return sa.bindparam(name)
+
+
+def _ours(table: sa.Table) -> sa.ColumnElement[bool]:
+    return table.c.study_id == _given("study")
+
+
+def _insert(table: sa.Table, *columns: str) -> sa.Insert:
+    return table.insert().inline().values(study_id=_given("study"), **{name: _given(name) for name in columns})
+
+
+def _delete(table: sa.Table, *columns: str) -> sa.Delete:
+    return table.delete().where(_ours(table), *(table.c[name] == _given(name) for name in columns))
+
+
+def _among(select: sa.Select[Any], column: sa.Column[int]) -> Callable[[int], sa.Select[Any]]:
+    """For a count n, `select` with `column` among the parameters `k0` to `k{n-1}`."""
+    return cache(lambda count: select.where(column.in_([_given(f"k{slot}") for slot in range(count)])))
+
+
+study_names = sa.select(studies.c.name).order_by(studies.c.id)
+find_study = sa.select(studies.c.id, studies.c.problem).where(studies.c.name == _given("name"))
+add_study = studies.insert().inline().values({name: _given(name) for name in ("name", "created", "problem")})
+
+add_header = _insert(headers, *HEADER_FIELDS)
+read_header = sa.select(*(headers.c[name] for name in HEADER_FIELDS)).where(_ours(headers))
+lock_header = read_header.with_for_update()
+write_header = headers.update().where(_ours(headers)).values({name: _given(name) for name in HEADER_FIELDS})
+
+add_trial = _insert(trials, "id", "x", "ticket")
+read_trials = _among(
+    sa.select(trials.c.id, trials.c.x, trials.c.ticket, standing.c.seq, open_trials.c.failed)
+    .outerjoin(standing, _ours(standing) & (standing.c.trial_id == trials.c.id))
+    .outerjoin(open_trials, _ours(open_trials) & (open_trials.c.trial_id == trials.c.id))
+    .where(_ours(trials)),
+    trials.c.id,
+)
+
+_RESULT = ("f", "g", "feasible", "progress", "actual", "note")
+add_event = _insert(events, "seq", "at", "kind", "trial_id", "detail")
+add_result = _insert(events, "seq", "at", "kind", "trial_id", *_RESULT)
+read_events = (
+    sa.select(*(events.c[name] for name in ("seq", "at", "kind", "trial_id", "detail", *_RESULT)))
+    .where(_ours(events), events.c.seq > _given("after"))
+    .order_by(events.c.seq)
+    .limit(_given("limit"))
+)
+
+add_standing = _insert(standing, "trial_id", "seq")
+drop_standing = _delete(standing, "trial_id")
+_results = sa.select(
+    trials.c.id, events.c.seq, trials.c.x, trials.c.ticket, *(events.c[name] for name in _RESULT)
+).where(
+    _ours(events),
+    _ours(standing),
+    _ours(trials),
+    standing.c.trial_id == events.c.trial_id,
+    standing.c.seq == events.c.seq,
+    trials.c.id == standing.c.trial_id,
+)
+read_results = _results.where(events.c.seq > _given("after")).order_by(events.c.seq).limit(_given("limit"))
+read_results_of = _among(_results, standing.c.trial_id)
+
+_HOLD = ("trial_id", "holder", "lease_end", "failures", "failed")
+add_hold = _insert(open_trials, *_HOLD)
+drop_hold = _delete(open_trials, "trial_id")
+read_holds = sa.select(*(open_trials.c[name] for name in _HOLD)).where(_ours(open_trials))
+read_holds_of = _among(read_holds, open_trials.c.trial_id)
+read_due = (
+    sa.select(open_trials.c.trial_id)
+    .where(_ours(open_trials), open_trials.c.lease_end <= _given("now"))
+    .order_by(open_trials.c.lease_end, open_trials.c.trial_id)
+    .limit(_given("limit"))
+)
+
+add_digest = _insert(digests, "digest", "trial_id")
+drop_digest = _delete(digests, "digest", "trial_id")
+find_digests = _among(sa.select(digests.c.digest, digests.c.trial_id).where(_ours(digests)), digests.c.digest)
+
+_SNAPSHOT = ("stamp", "seq", "results", "data")
+add_snapshot = _insert(snapshots, *_SNAPSHOT)
+drop_snapshot = _delete(snapshots)
+read_snapshot = sa.select(*(snapshots.c[name] for name in _SNAPSHOT)).where(_ours(snapshots))

@@ -1,0 +1,198 @@
+"""Checks results against the log and appends them; and withdraws them again."""
+
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from asktell import _checks
+from asktell._arrays import Floats, Ints
+from asktell._errors import AskTellError, ConflictError, show
+from asktell.problem._problem import Problem
+from asktell.storage._contract import FAILED, PENDING, TOLD, WITHDRAWN, Header, Hold, NewResults, Store
+from asktell.study import _values
+from asktell.study._results import Results
+from asktell.study._status import finished
+from asktell.study._targets import Targets, look_up, matches, read_designs, read_targets
+
+_NEW = -1  # in place of an id: an outside result
+
+
+class Report(NamedTuple):
+    """The arguments of one `tell`, read and checked as far as that is possible without the log."""
+
+    targets: Targets
+    values: _values.Values
+    actual: dict[int, Floats]
+    """By row, like `notes`."""
+    notes: dict[int, str]
+
+
+def read_report(problem: Problem, x: Any, F: Any, G: Any, ids: Any, feasible: Any, actual: Any, note: Any) -> Report:
+    if isinstance(x, Results) or (_values.is_frame(x) and F is None and G is None and feasible is None):
+        if not (F is G is feasible is None):
+            raise AskTellError("Results carry their own F, G and verdicts. Tell them alone, or tell results.X.")
+        x, F, G, feasible, own_notes = x._as_told(problem) if isinstance(x, Results) else _split_frame(problem, x)
+        note = own_notes if note is None else note
+    targets = read_targets(problem, x, ids)
+    if targets.single:
+        values, actual, note = _values.read_one(problem, F, G, feasible), [actual], [note]
+    else:
+        values = _values.read_many(problem, targets.size, F, G, feasible)
+        actual = () if actual is None else _values.rows_of(actual, targets.size, "actual")
+        note = [note] * targets.size if isinstance(note, str) else () if note is None else note
+        note = _values.rows_of(note, targets.size, "note") if not isinstance(note, tuple) or note else ()
+    built = {row: design for row, design in enumerate(actual) if design is not None}
+    notes = {row: _checks.text(text, "A note") for row, text in enumerate(note) if text is not None}
+    exact = dict(zip(built, read_designs(problem, list(built.values())), strict=True)) if built else {}
+    return Report(targets, values, exact, notes)
+
+
+def _split_frame(problem: Problem, frame: Any) -> tuple[Any, Any, Any, Any, Any]:
+    """Designs, F, G, verdicts and notes from a DataFrame with a column for each. An empty cell is "not measured"."""
+    rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    for name in (*problem.variables, *problem.objectives):
+        if name not in frame.columns:
+            raise AskTellError(f"The DataFrame has no column {name!r}. Its columns are {show(list(frame.columns))}.")
+    verdict, note = problem._column("feasible"), problem._column("note")
+    designs, F, G = (
+        [{name: row.get(name) for name in part} for row in rows]
+        for part in (problem.variables, problem.objectives, problem.constraints)
+    )
+    # pandas cannot tell an empty cell from NaN, which as an objective is a rejection.
+    F = [{name: np.nan if value is None else value for name, value in row.items()} for row in F]
+    return designs, F, G, [row.get(verdict) for row in rows], [row.get(note) or None for row in rows]
+
+
+def record(problem: Problem, store: Store, header: Header, report: Report) -> Ints:
+    """Append the results that are new, and return the id of every row."""
+    targets = report.targets
+    if targets.ids is not None:
+        ids = targets.ids.copy()
+    else:
+        assert targets.X is not None
+        ids = _identify(problem, store, header, report, targets.X)
+    trials = look_up(problem, store, header, ids, None if targets.ids is None else targets.X)
+    state, rows = trials.state, np.arange(len(ids))
+    actual = {row: x for row, x in report.actual.items() if not np.array_equal(x, trials.X[row])}
+    if (state == TOLD).any() or len(set(ids.tolist())) < len(ids):
+        rows = _unrepeated(problem, store, report, ids, trials.X, state)
+    if len(rows):
+        new_rows = set(rows.tolist()) if actual or report.notes else set()
+        F, G, feasible = report.values if len(rows) == len(ids) else (column[rows] for column in report.values)
+        was_pending = state[rows] == PENDING
+        progress = (finished(header) + was_pending.cumsum()) / header.budget
+        by_id = [
+            {int(ids[row]): value for row, value in part.items() if row in new_rows} for part in (actual, report.notes)
+        ]
+        store.add_results(NewResults(ids[rows], F, G, feasible, progress, *by_id))  # type: ignore[arg-type]
+        n_pending = int(np.count_nonzero(was_pending))
+        header.told += len(rows)
+        header.pending -= n_pending
+        header.feasible += int(np.count_nonzero(feasible))
+        if n_pending < len(rows):
+            header.failed -= int(np.count_nonzero(state[rows] == FAILED))
+            outside = rows[state[rows] == WITHDRAWN]
+            store.index(problem._digest(trials.X[outside]).tolist(), ids[outside].tolist())
+        if by_id[0]:
+            store.index(problem._digest(np.array(list(by_id[0].values()))).tolist(), list(by_id[0]))
+    return ids
+
+
+def _key(problem: Problem, X: Floats, F: Floats, G: Floats, feasible: Any) -> list[bytes]:
+    """For each result, bytes that are equal exactly when the design built and the result are."""
+    numbers = np.column_stack([F, G, feasible]) + 0.0
+    numbers[np.isnan(numbers)] = np.nan  # one bit pattern for every NaN
+    return [row.tobytes() for row in np.column_stack([numbers.view(np.int64), problem._digest(X)])]
+
+
+def _reported_keys(problem: Problem, report: Report, X: Floats) -> list[bytes]:
+    built = X.copy()
+    for row, x in report.actual.items():
+        built[row] = x
+    return _key(problem, built, *report.values)
+
+
+def _stored_keys(problem: Problem, store: Store, ids: Ints) -> dict[int, bytes]:
+    stored = store.results_of(ids)
+    return dict(zip(ids.tolist(), _key(problem, stored.X, stored.F, stored.G, stored.feasible), strict=True))
+
+
+def _unrepeated(problem: Problem, store: Store, report: Report, ids: Ints, X: Floats, state: Ints) -> Ints:
+    """The rows that bring a trial its first result. Any other must repeat that result."""
+    known, rows = _stored_keys(problem, store, ids[state == TOLD]), []
+    for row, (trial, key) in enumerate(zip(ids.tolist(), _reported_keys(problem, report, X), strict=True)):
+        if trial not in known:
+            known[trial] = key
+            rows.append(row)
+        elif known[trial] != key and state[row] == TOLD:
+            old = store.results_of(ids[row : row + 1])
+            raise ConflictError(
+                f"Trial {trial} already has a different result (F={show(old.F[0])}, "
+                f"G={show(problem._outputs.as_told(old.G)[0])}, feasible={old.feasible[0]}). If that one is wrong, "
+                f"retract({trial}) it and tell again; to add a repeat measurement, tell the design without its id."
+            )
+        elif known[trial] != key:
+            raise ConflictError(f"The batch has two different results for trial {trial}. Keep the right one.")
+    return np.array(rows, np.int64)
+
+
+def _identify(problem: Problem, store: Store, header: Header, report: Report, X: Floats) -> Ints:
+    """The trial of each design: one that has this very result, else an open one, else a new one, which is added."""
+    digests, keys = problem._digest(X).tolist(), _reported_keys(problem, report, X)
+    found = store.find(digests)
+    candidates = np.array(sorted({trial for trials in found.values() for trial in trials}), np.int64)
+    states = store.trials(candidates).state
+    told = _stored_keys(problem, store, candidates[states == TOLD])
+    waiting = set(candidates[(states == PENDING) | (states == FAILED)].tolist())
+    nearby = _nearby(problem, store, X, [row for row, digest in enumerate(digests) if digest not in found])
+    waiting |= set(nearby.values())
+    chosen: dict[tuple[int, bytes], int] = {}
+    fresh = []
+    for row, (digest, key) in enumerate(zip(digests, keys, strict=True)):
+        if (digest, key) in chosen:
+            continue
+        same = [*found.get(digest, ()), *([nearby[row]] if row in nearby else ())]
+        trial = next((t for t in same if told.get(t) == key), next((t for t in same if t in waiting), _NEW))
+        waiting.discard(trial)
+        if trial == _NEW:
+            trial = header.trials + len(fresh)
+            fresh.append(row)
+        elif row in nearby:
+            store.index([digest], [trial])  # so that telling this rounded form again changes nothing either
+        chosen[digest, key] = trial
+    if fresh:
+        store.add_trials(X[fresh], None)
+    return np.array([chosen[pair] for pair in zip(digests, keys, strict=True)], np.int64)
+
+
+def _nearby(problem: Problem, store: Store, X: Floats, rows: list[int]) -> dict[int, int]:
+    """For those `rows` that match an open trial although rounding has changed their digest, that trial."""
+    if not rows or not problem._designs.rounded.any() or not (held := store.holds()):
+        return {}
+    ids = np.array(list(held), np.int64)
+    designs = store.trials(ids).X
+    close = {row: ids[matches(problem, X[row], designs)] for row in rows}
+    return {row: int(trials[0]) for row, trials in close.items() if len(trials)}
+
+
+def retract(problem: Problem, store: Store, header: Header, targets: Targets) -> None:
+    assert targets.ids is not None
+    trials = look_up(problem, store, header, targets.ids, targets.X)
+    if (trials.state != TOLD).any():
+        raise ConflictError(f"Trial {targets.ids[trials.state != TOLD][0]} has no result to retract. Check the id.")
+    results = store.results_of(np.unique(targets.ids))
+    asked_as, built_as = problem._digest(results.suggested).tolist(), problem._digest(results.X).tolist()
+    for row, trial in enumerate(results.ids.tolist()):
+        store.withdraw(trial)
+        was_asked = results.tickets[row, 0] >= 0
+        if was_asked:
+            store.set_holds([trial], Hold(None, time.time() + header.lease))
+            header.pending += 1
+        # A mistyped design must not keep the search from the real one of those values.
+        for digest in {asked_as[row], built_as[row]} - ({asked_as[row]} if was_asked else set()):
+            store.unindex(digest, trial)
+            header.exhausted = False
+    header.told -= len(results.ids)
+    header.feasible -= int(np.count_nonzero(results.feasible))
+    header.epoch += bool(len(results.ids))
