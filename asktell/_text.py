@@ -47,4 +47,5 @@ def _marked(data: bytes) -> str | None:
     if marked := next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None):
         return marked
     # UTF-16 without a mark shows itself by the NUL beside each Latin letter.
-    return {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(tuple(byte == 0 for byte in data[:4]))
+    nuls = "".join("x" if byte else "0" for byte in data[:4])
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(nuls)
