@@ -104,6 +104,13 @@ class EventRow(NamedTuple):
     """For a result: F, G, feasible, actual and note."""
 
 
+class Answer(NamedTuple):
+    """What an ask that carried a key wanted, and what it got."""
+
+    wanted: int
+    ids: tuple[int, ...]
+
+
 class Snapshot(NamedTuple):
     stamp: int
     seq: int
@@ -173,6 +180,13 @@ class Store(ABC):
 
     @abstractmethod
     def events(self, after: int = 0, limit: int | None = None) -> list[EventRow]: ...
+
+    @abstractmethod
+    def answer(self, key: str) -> Answer | None: ...
+
+    @abstractmethod
+    def add_answer(self, key: str, answer: Answer) -> None:
+        """Keep the answer to a key that has none."""
 
     @abstractmethod
     def snapshot(self) -> Snapshot | None: ...

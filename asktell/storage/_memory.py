@@ -20,6 +20,7 @@ from asktell.storage._contract import (
     TICKET_COLUMNS,
     TOLD,
     WITHDRAWN,
+    Answer,
     EventRow,
     Header,
     Hold,
@@ -83,6 +84,7 @@ class MemoryStore(Store):
         self._leased: dict[int, float] = {}
         self._first_with: dict[int, int] = {}  # by digest; nearly every design has just one trial
         self._others_with: dict[int, list[int]] = {}
+        self._answers: dict[str, Answer] = {}
         self._snapshot: Snapshot | None = None
 
     @contextmanager
@@ -257,6 +259,13 @@ class MemoryStore(Store):
         actual = self._actual[seq].tolist() if seq in self._actual else None
         detail = {key: told[key] for key in ("F", "G", "feasible")} | {"actual": actual, "note": self._notes.get(seq)}
         return EventRow(seq, run.at, run.kind, told["ids"], detail)
+
+    def answer(self, key: str) -> Answer | None:
+        return self._answers.get(key)
+
+    def add_answer(self, key: str, answer: Answer) -> None:
+        self._undo.append(partial(self._answers.pop, key, None))
+        self._answers[key] = answer
 
     def snapshot(self) -> Snapshot | None:
         return self._snapshot

@@ -100,6 +100,16 @@ open_trials = sa.Table(
 
 digests = sa.Table("digests", metadata, _study_key(), _key("digest"), _key("trial_id"), sqlite_with_rowid=False)
 
+ask_keys = sa.Table(
+    "ask_keys",
+    metadata,
+    _study_key(),
+    sa.Column("key", sa.Text, primary_key=True),
+    sa.Column("wanted", sa.BigInteger, nullable=False),
+    sa.Column("trial_ids", sa.Text, nullable=False),
+    sqlite_with_rowid=False,
+)
+
 snapshots = sa.Table(
     "snapshots",
     metadata,

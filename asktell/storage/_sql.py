@@ -20,6 +20,7 @@ from asktell.storage._contract import (
     TICKET_COLUMNS,
     TOLD,
     WITHDRAWN,
+    Answer,
     EventRow,
     Header,
     Hold,
@@ -242,6 +243,15 @@ class SqlStore(Store):
                     data = json.loads(detail or "{}")
                 events.append(EventRow(seq, at, kind, trial, data))
         return events
+
+    def answer(self, key: str) -> Answer | None:
+        rows = self.database.query(sql.read_answer, self._key | {"key": key})
+        with self._decoding():
+            return Answer(rows[0][0], tuple(json.loads(rows[0][1]))) if rows else None
+
+    def add_answer(self, key: str, answer: Answer) -> None:
+        row = {"key": key, "wanted": answer.wanted, "trial_ids": json.dumps(answer.ids)}
+        self.database.execute(sql.add_answer, self._key | row)
 
     def snapshot(self) -> Snapshot | None:
         rows = self.database.query(sql.read_snapshot, self._key)

@@ -8,7 +8,17 @@ from typing import Any
 import sqlalchemy as sa
 
 from asktell.storage._contract import Header
-from asktell.storage._schema import digests, events, headers, open_trials, snapshots, standing, studies, trials
+from asktell.storage._schema import (
+    ask_keys,
+    digests,
+    events,
+    headers,
+    open_trials,
+    snapshots,
+    standing,
+    studies,
+    trials,
+)
 
 HEADER_FIELDS = [field.name for field in dataclasses.fields(Header)]
 
@@ -92,6 +102,11 @@ read_due = (
 add_digest = _insert(digests, "digest", "trial_id")
 drop_digest = _delete(digests, "digest", "trial_id")
 find_digests = _among(sa.select(digests.c.digest, digests.c.trial_id).where(_ours(digests)), digests.c.digest)
+
+add_answer = _insert(ask_keys, "key", "wanted", "trial_ids")
+read_answer = sa.select(ask_keys.c.wanted, ask_keys.c.trial_ids).where(
+    _ours(ask_keys), ask_keys.c["key"] == _given("key")
+)
 
 _SNAPSHOT = ("stamp", "seq", "results", "data")
 add_snapshot = _insert(snapshots, *_SNAPSHOT)

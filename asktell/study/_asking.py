@@ -6,6 +6,7 @@ import time
 import numpy as np
 
 from asktell._arrays import Floats, Ints
+from asktell._errors import ConflictError, show
 from asktell.problem._problem import Problem
 from asktell.storage._contract import Header, Hold, Store
 from asktell.study._search import Search
@@ -41,6 +42,19 @@ def ask(
         old = np.array(again, np.int64)
         ids, X = np.concatenate([old, ids]), np.concatenate([store.trials(old).X, X])
     return Batch(problem, ids, X)
+
+
+def answered(problem: Problem, store: Store, key: str, count: int) -> Batch | None:
+    """The trials that an earlier ask with this key got."""
+    answer = store.answer(key)
+    if answer is None:
+        return None
+    if answer.wanted != count:
+        raise ConflictError(
+            f"The key {show(key)} was used to ask for {answer.wanted:,}, not {count:,}. Give each new ask a new key."
+        )
+    ids = np.array(answer.ids, np.int64)
+    return Batch(problem, ids, store.trials(ids).X)
 
 
 def explain_empty(header: Header) -> str | None:

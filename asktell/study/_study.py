@@ -10,7 +10,7 @@ from asktell import _checks, _limits
 from asktell._errors import AskTellError, show
 from asktell.algorithms import _registry
 from asktell.problem._problem import Problem
-from asktell.storage._contract import Header, ResultRows, Store
+from asktell.storage._contract import Answer, Header, ResultRows, Store
 from asktell.storage._open import Storage, create_store, find_store, load_store
 from asktell.study import _asking, _holds, _selection, _settings, _telling
 from asktell.study._history import Event, event_of
@@ -125,18 +125,21 @@ class Study:
         return self._header().retries
 
     @overload
-    def ask(self, n: None = None) -> Trial | None: ...
+    def ask(self, n: None = None, *, key: str | None = None) -> Trial | None: ...
     @overload
-    def ask(self, n: int) -> Batch: ...
-    def ask(self, n: int | None = None) -> Trial | Batch | None:
-        """One trial, or None if there is nothing to hand out; with `n`, a batch of up to that many. Never waits."""
+    def ask(self, n: int, *, key: str | None = None) -> Batch: ...
+    def ask(self, n: int | None = None, *, key: str | None = None) -> Trial | Batch | None:
+        """One trial, or None if there is nothing to hand out; with `n`, a batch of up to that many. Never waits.
+
+        Asking again with the same `key` gives the same trials, in any process, so a lost reply leaks none.
+        """
         count = 1 if n is None else _checks.whole(n, "n", 0)
-        batch = self._ask(count)
+        batch = self._ask(count, key=None if key is None else _checks.name(key, "The key"))
         if count and not len(batch):
             self._explain_empty()
         return batch if n is not None else batch[0] if len(batch) else None
 
-    def _ask(self, count: int, holder: str | None = None, lease: float | None = None) -> Batch:
+    def _ask(self, count: int, holder: str | None = None, lease: float | None = None, key: str | None = None) -> Batch:
         check_batch_size(self._problem, count)
         store = self._store
         if self._search.state is None and store.durable:
@@ -144,7 +147,12 @@ class Study:
                 if header.asked < header.budget:
                     self._search.catch_up(header)
         with store.transaction(write=True) as header:
-            return _asking.ask(self._problem, store, self._search, header, count, holder, lease or header.lease)
+            if key is not None and (repeated := _asking.answered(self._problem, store, key, count)) is not None:
+                return repeated
+            batch = _asking.ask(self._problem, store, self._search, header, count, holder, lease or header.lease)
+            if key is not None and len(batch):  # an empty reply leaks nothing, so its key stays free
+                store.add_answer(key, Answer(count, tuple(batch.ids.tolist())))
+            return batch
 
     def _explain_empty(self) -> None:
         explanation = _asking.explain_empty(self._header())

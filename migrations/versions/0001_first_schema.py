@@ -73,6 +73,14 @@ def upgrade() -> None:
     )
     op.create_table("digests", *_keys("digest", "trial_id"), sqlite_with_rowid=False)
     op.create_table(
+        "ask_keys",
+        *_keys(),
+        sa.Column("key", sa.Text, primary_key=True),
+        *_counts("wanted"),
+        sa.Column("trial_ids", sa.Text, nullable=False),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
         "snapshots", *_keys(), *_counts("stamp", "seq", "results"), sa.Column("data", sa.LargeBinary, nullable=False)
     )
     op.execute(
