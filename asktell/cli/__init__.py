@@ -1,1 +1,5 @@
-"""The command line."""
+"""The `asktell` command."""
+
+from asktell.cli._app import main
+
+__all__ = ["main"]

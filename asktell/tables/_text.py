@@ -3,6 +3,7 @@
 import csv
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from asktell._errors import AskTellError
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def write_csv(path: str | os.PathLike[str], columns: Mapping[str, Sequence[Any]]) -> None:
@@ -29,12 +31,27 @@ def _cell(value: Any) -> Any:
 
 def as_text(columns: Mapping[str, Sequence[Any]], total: int) -> str:
     """If `columns` holds fewer than `total` rows, they are the first and the last ones."""
-    cells = [
-        [name, *(f"{v:.6g}" if isinstance(v, float) else "" if v is None else str(v) for v in values)]
-        for name, values in columns.items()
-    ]
-    widths = [max(map(len, column)) for column in cells]
-    lines = ["  ".join(map(str.rjust, row, widths)) for row in zip(*cells, strict=True)]
+    lines = aligned(columns)
     if len(lines) - 1 < total:
         lines.insert(len(lines) // 2 + 1, "...")
-    return "\n".join([*lines, f"[{total:,} result{'' if total == 1 else 's'}]"])
+    return "\n".join([*lines, f"[{counted(total, 'result')}]"])
+
+
+def aligned(columns: Mapping[str, Sequence[Any]]) -> list[str]:
+    """A line for the names and one for each row."""
+    cells = [[shown(value) for value in (name, *values)] for name, values in columns.items()]
+    widths = [max(map(len, column)) for column in cells]
+    return ["  ".join(map(str.rjust, row, widths)) for row in zip(*cells, strict=True)]
+
+
+def shown(value: Any) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else "" if value is None else printable(str(value))
+
+
+def printable(text: str, keep: str = "") -> str:
+    """`text` with the characters that would steer a terminal written as escapes."""
+    return _CONTROLS.sub(lambda found: found[0] if found[0] in keep else repr(found[0])[1:-1], text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,94 @@
+"""Puts the commands together, and turns their errors into messages and exit codes."""
+
+import inspect
+import logging
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+import typer
+
+from asktell._errors import AskTellError
+from asktell.cli import _front, _list, _run, _status
+from asktell.cli._common import INTERRUPTED, USER_ERROR, note, show
+from asktell.cli._wording import in_command_words, without_password
+
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "run": _run.run,
+    "create": _run.create,
+    "status": _status.status,
+    "front": _front.front,
+    "list": _list.list_names,
+}
+
+# Typer carries its own copy of Click in some releases and not in others, and exports this base class in none.
+_UsageError: Any = next(cls for cls in typer.BadParameter.__mro__ if cls.__name__ == "ClickException")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, by default the one in `sys.argv`, and return its exit code."""
+    log, handler = logging.getLogger("asktell"), _Notes(logging.WARNING)
+    log.addHandler(handler)
+    try:
+        return int(build_app()(arguments, prog_name="asktell", standalone_mode=False) or 0)
+    except AskTellError as error:
+        note(f"Error: {in_command_words(str(error))}")
+        return USER_ERROR
+    except _UsageError as error:
+        error.message = without_password(error.message)
+        error.show()
+        return USER_ERROR
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
+    finally:
+        log.removeHandler(handler)
+
+
+def build_app() -> typer.Typer:
+    # Plain help: Rich would take [study] for markup, and its tracebacks would show a URL's password among the locals.
+    app = typer.Typer(
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        no_args_is_help=True,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback(help=_help_of(_asktell))(_asktell)
+    for name, command in _COMMANDS.items():
+        app.command(name, help=_help_of(command))(command)
+    return app
+
+
+def _help_of(command: Callable[..., None]) -> str:
+    """The docstring, with Click's mark that keeps the lines of a paragraph on those that hold examples."""
+    paragraphs = inspect.cleandoc(command.__doc__ or "").split("\n\n")
+    return "\n\n".join(f"\b\n{text}" if "\n  " in f"\n{text}" and "\b" not in text else text for text in paragraphs)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        show(f"asktell {version('asktell')}")
+        raise typer.Exit
+
+
+def _asktell(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Find the trade-offs of a design that only a simulator, a test rig or a person can judge.
+
+    With a simulator:
+      asktell run beam.toml
+      asktell front beam.db
+
+    By hand:
+      asktell create beam.toml
+      asktell ask beam.db -n 10 --out sheet.xlsx
+      asktell tell beam.db --file sheet.xlsx
+    """
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(in_command_words(record.getMessage()))

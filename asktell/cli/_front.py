@@ -1,0 +1,81 @@
+"""`asktell front`: the best trade-offs so far."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, note, open_study, show, show_json
+from asktell.cli._layout import results_as_json, show_results, terminal_width
+from asktell.cli._plot import scatter
+from asktell.study._results import Results
+from asktell.study._study import Study
+from asktell.tables._text import counted
+
+_LISTED, _CLOSEST = 20, 5
+
+
+def front(
+    db: Db,
+    size: Annotated[
+        int | None,
+        typer.Option(
+            "--size",
+            metavar="N",
+            min=1,
+            help=f"List this many, evenly spread and with the extremes. Default: {_LISTED}, and all with --json.",
+        ),
+    ] = None,
+    closest: Annotated[
+        bool, typer.Option("--closest", help="List the infeasible designs that come closest instead.")
+    ] = False,
+    plot: Annotated[bool, typer.Option("--plot/--no-plot", help="Plot the first two objectives.")] = True,
+    name: Name = DEFAULT_NAME,
+    as_json: Json = False,
+) -> None:
+    """Show the feasible designs that no other beats.
+
+    While nothing is feasible, it shows the designs that come closest, marked as infeasible.
+
+    Example:
+      asktell front beam.db --size 5
+    """
+    with open_study(db, name) as study:
+        if as_json:
+            results = study.closest(size or _CLOSEST) if closest else study.front(size)
+            show_json(results_as_json(results))
+            if not len(results) and not closest:
+                note("The front is empty. Add --closest for the infeasible designs that come closest.")
+        elif not closest and len(whole := study.front()):
+            _show_front(whole, whole if len(whole) <= (size or _LISTED) else study.front(size or _LISTED), plot)
+            if size is None and len(whole) > _LISTED:
+                note(f"\nFor all of them: {command_line('export', db, name, '--front', '--out', 'front.xlsx')}")
+        else:
+            if not closest:
+                show(f"The front is empty: {_why_empty(study)}.")
+            _show_closest(study.closest(size or _CLOSEST), asked_for=closest)
+
+
+def _show_front(whole: Results, listed: Results, plot: bool) -> None:
+    titles = [f"{name} ({sense})" for name, sense in whole.problem.objectives.items()]
+    if plot and len(titles) > 1 and len(whole) > 1:
+        unicode = (sys.stdout.encoding or "").lower().startswith("utf")
+        show(scatter(whole.F[:, 0], whole.F[:, 1], *titles[:2], width=terminal_width(), unicode=unicode) + "\n")
+    part = f"; here are {len(listed):,} that span it" if len(listed) < len(whole) else ""
+    show(f"The front has {counted(len(whole), 'design')}{part}:")
+    show_results(listed, verdicts=False)
+
+
+def _why_empty(study: Study) -> str:
+    now = study.status()
+    if now.feasible:
+        return "the feasible results so far lie outside the variables' bounds"
+    return "no design is feasible yet" if now.told else "there are no results yet"
+
+
+def _show_closest(results: Results, *, asked_for: bool) -> None:
+    if len(results):
+        show("These designs are infeasible, but come closest:")
+        show_results(results, verdicts=True)
+    elif asked_for:
+        show("There are no infeasible designs.")

@@ -1,0 +1,114 @@
+"""`asktell run` and `asktell create`: from a study file to a study."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from asktell._errors import AskTellError, import_extra
+from asktell.cli._common import INTERRUPTED, Json, note, quoted, show_json
+from asktell.cli._status import show_status
+from asktell.tables._text import counted
+
+if TYPE_CHECKING:
+    from asktell.cli._study_file import StudyFile
+
+_File = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.", show_default=False)]
+_Db = Annotated[
+    str | None,
+    typer.Option(
+        "--db", metavar="PATH|URL", help="Where the study is stored. Default: the file's name with .db, here."
+    ),
+]
+_Budget = Annotated[
+    int | None, typer.Option("--budget", metavar="N", help="The total number of designs, in place of the file's.")
+]
+_Name = Annotated[str | None, typer.Option("--name", metavar="NAME", help="The study's name, in place of the file's.")]
+_SCHEDULER_SECONDS = 10
+
+
+def run(
+    file: _File,
+    db: _Db = None,
+    budget: _Budget = None,
+    workers: Annotated[int, typer.Option("--workers", metavar="N", help="Designs to evaluate at once.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Evaluate on this Dask cluster.")
+    ] = None,
+    name: _Name = None,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Run a study file's simulator to the budget.
+
+    Creates the study, or resumes it. Stop it at any time: the same command goes on where it was.
+
+    Example:
+      asktell run examples/ibeam.toml --workers 4
+    """
+    study_file = _load(file)
+    simulator, where = study_file.simulator, study_file.default_db if db is None else db
+    if simulator is None:
+        raise AskTellError(
+            f"{file} has no [simulator], so there is nothing to run. Add one; or, to evaluate by hand, "
+            f"start with: asktell {quoted(['create', str(file)])}"
+        )
+    given = {"--db": db, "--budget": budget, "--workers": None if workers == 1 else workers}
+    given |= {"--scheduler": scheduler, "--name": name}
+    again = quoted(["run", str(file), *(str(word) for pair in given.items() if pair[1] is not None for word in pair)])
+    with ExitStack() as stack:
+        stack.callback(getattr(simulator, "close", lambda: None))
+        executor = None if scheduler is None else stack.enter_context(_dask_client(scheduler))
+        study = stack.enter_context(study_file.open(db, budget=budget, name=name))
+        if not quiet and (before := study.status()).asked and not before.done:
+            note(f"Resuming {where}, which holds {counted(before.told, 'result')}.")
+        try:
+            study.optimize(
+                simulator, workers=workers, executor=executor, timeout=study_file.timeout, progress=not quiet
+            )
+        except KeyboardInterrupt:
+            note(f"Stopped, with {counted(study.status().told, 'result')} kept. To resume: asktell {again}")
+            raise typer.Exit(INTERRUPTED) from None
+        if as_json:
+            show_json(asdict(study.status()))
+        else:
+            show_status(study, where)
+
+
+def create(file: _File, db: _Db = None, budget: _Budget = None, name: _Name = None, as_json: Json = False) -> None:
+    """Create a study from a study file, to evaluate by hand.
+
+    Running it again loses nothing, and takes over a larger budget.
+
+    Example:
+      asktell create examples/by_hand.toml
+    """
+    study_file = _load(file)
+    with study_file.open(db, budget=budget, name=name) as study:
+        if as_json:
+            show_json(asdict(study.status()))
+        else:
+            show_status(study, study_file.default_db if db is None else db)
+
+
+def _load(file: Path) -> "StudyFile":
+    from asktell.cli._study_file import load_study_file
+
+    return load_study_file(file)
+
+
+@contextmanager
+def _dask_client(address: str) -> Iterator[Any]:
+    distributed = import_extra("distributed", "dask")
+    try:
+        client = distributed.Client(address, timeout=_SCHEDULER_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise AskTellError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
+            "and give the address that it prints, such as tcp://127.0.0.1:8786."
+        ) from None
+    with client:
+        yield client

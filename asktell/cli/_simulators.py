@@ -1,0 +1,57 @@
+"""Turns the [simulator] table of a study file into something that `Study.optimize` can call."""
+
+import difflib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from asktell import _checks
+from asktell._errors import AskTellError, show
+from asktell.adapters import _registry
+from asktell.adapters._simulator import Simulator
+from asktell.cli._paths import with_paths_from
+from asktell.cli._python_simulator import load_python
+from asktell.problem._problem import Problem
+
+_KINDS = ("name", "python", "command")
+
+
+def load_simulator(table: Mapping[str, Any], declared: Problem | None, folder: Path) -> Callable[..., Any]:
+    options = dict(table)
+    if options.get("name") == "command":
+        del options["name"]
+        options.setdefault("command", [])
+    kind = _kind(options)
+    if kind == "command":
+        return _command(options, declared, folder)
+    target = _checks.text(options.pop(kind), kind)
+    if kind == "python":
+        simulator = load_python(target, folder, options)
+    else:
+        simulator = _registry.load(target, **with_paths_from(folder, _registry.factory_of(target), options))
+    if isinstance(simulator, Simulator) and declared and (difference := declared._difference(simulator.problem)):
+        raise AskTellError(
+            f"The simulator {target!r} brings its own problem, and the file declares another: {difference}. "
+            "Remove the tables [variables], [objectives] and [constraints]."
+        )
+    return simulator
+
+
+def _kind(table: Mapping[str, Any]) -> str:
+    kinds = [kind for kind in _KINDS if kind in table]
+    if len(kinds) > 1:
+        raise AskTellError(f"It has both {kinds[0]} and {kinds[1]}. Keep one.")
+    if kinds:
+        return kinds[0]
+    for key in table:
+        if close := difflib.get_close_matches(key.lower(), _KINDS, n=1):
+            raise AskTellError(f"There is no key {show(key)}. Did you mean {close[0]!r}?")
+    raise AskTellError('It needs one of name = "ibeam", python = "model.py:evaluate" or command = ["./solve"].')
+
+
+def _command(options: dict[str, Any], declared: Problem | None, folder: Path) -> Simulator:
+    if declared is None:
+        raise AskTellError("A command needs the problem declared. Add the tables [variables] and [objectives].")
+    for key in options.keys() & {"problem", "base"}:
+        raise AskTellError(f"{key!r} comes from the study file itself. Remove it.")
+    return _registry.load("command", problem=declared, base=folder, **options)

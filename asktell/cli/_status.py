@@ -1,0 +1,88 @@
+"""`asktell status`: where the study stands and what to do next, in plain words."""
+
+from dataclasses import asdict
+
+from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, open_study, show, show_json
+from asktell.cli._wording import without_password
+from asktell.study._status import Status
+from asktell.study._study import Study
+from asktell.tables._text import counted
+
+_IDS_SHOWN = 12
+
+
+def status(db: Db, name: Name = DEFAULT_NAME, as_json: Json = False) -> None:
+    """Say where a study stands, and what to do next.
+
+    Example:
+      asktell status beam.db
+    """
+    with open_study(db, name) as study:
+        if as_json:
+            show_json(asdict(study.status()))
+        else:
+            show_status(study, db)
+
+
+def show_status(study: Study, db: str) -> None:
+    now, problem = study.status(), study.problem
+    title = without_password(db) + ("" if study.name == DEFAULT_NAME else f", study {study.name!r}")
+    aims = ", ".join(f"{'least' if sense == 'min' else 'most'} {name}" for name, sense in problem.objectives.items())
+    outside = f", of which {now.outside:,} from outside the budget" if now.outside else ""
+    lines = {
+        "Problem": f"{aims}; {counted(len(problem.variables), 'variable')}, "
+        f"{counted(len(problem.constraints), 'constraint')}",
+        "Algorithm": f"{now.algorithm}. {now.strategy}",
+        "Budget": f"{now.asked:,} of {counted(now.budget, 'design')} handed out",
+        "Results": f"{now.told:,}{outside}; {f'{now.feasible:,} feasible' if now.feasible else 'none feasible yet'}",
+    }
+    if now.pending:
+        lines["Pending"] = f"{now.pending:,} waiting for a result ({_ids(study.pending().ids.tolist())})"
+    if now.failed:
+        lines["Failed"] = f"{now.failed:,} could not be evaluated ({_ids(study.failed().ids.tolist())})"
+    show(f"{title}: {_headline(now)}")
+    for label, text in lines.items():
+        show(f"  {label:<10} {text}")
+    steps = next_steps(now, db, study.name)
+    show("\nNext:")
+    for purpose, command in steps.items():
+        show(f"  {purpose:<{max(map(len, steps))}}  {command}")
+
+
+def _headline(now: Status) -> str:
+    if now.done:
+        return "finished, for every possible design has been tried." if now.exhausted else "finished."
+    if now.pending:
+        return f"waiting for {counted(now.pending, 'result')}."
+    return "under way." if now.asked else "ready to start."
+
+
+def next_steps(now: Status, db: str, name: str) -> dict[str, str]:
+    """Commands by their purpose, the most useful first."""
+    steps = {}
+
+    def add(purpose: str, word: str, *rest: object) -> None:
+        steps[purpose] = command_line(word, db, name, *rest)
+
+    if now.pending:
+        add("Send a filled-in sheet", "tell", "--file", "sheet.xlsx")
+        add("Or type the results in", "tell", "--interactive")
+        add("List the pending designs", "ask", "--pending")
+        add("Offer abandoned ones again", "reclaim")
+    if now.asked < now.budget and not now.exhausted:
+        add("Get designs to evaluate", "ask", "-n", min(10, now.budget - now.asked), "--out", "sheet.xlsx")
+    if now.told:
+        add("See the best designs" if now.feasible else "See the closest designs", "front")
+    if now.failed:
+        add("See why trials failed", "history", "--kind", "failed")
+        add("Offer the failed ones again", "reclaim", "--failed")
+    if now.done and now.told:
+        add("Write a report", "report")
+    if now.asked >= now.budget and not now.exhausted:
+        add("Raise the budget", "extend", 2 * now.budget)
+    return steps
+
+
+def _ids(ids: list[int]) -> str:
+    listed = ", ".join(map(str, ids[:_IDS_SHOWN])) + (", ..." if len(ids) > _IDS_SHOWN else "")
+    return f"id{'s' if len(ids) > 1 else ''} {listed}"

@@ -1,0 +1,150 @@
+"""Reads a study file: the TOML that declares a problem, its settings and its simulator."""
+
+import os
+import re
+import tomllib
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from asktell import _checks, _limits
+from asktell._errors import AskTellError, show, suggest
+from asktell._text import decode
+from asktell.cli._common import DEFAULT_NAME
+from asktell.problem._problem import Problem
+from asktell.study._study import Study
+from asktell.tables._files import read_bytes
+
+_PROBLEM_TABLES = ("variables", "objectives", "constraints")
+_TABLES = ("study", *_PROBLEM_TABLES, "simulator")
+_SETTINGS = ("algorithm", "budget", "seed", "name", "lease", "retries", "options", "timeout")
+
+# What TOML's own error means, by the look of the line that it is on.
+_SYNTAX_ADVICE = {
+    "[\u201c\u201d\u201e\u2018\u2019]": 'Use straight quotes ("), not curly ones.',
+    "\u00a0": "The line holds a no-break space. Type its spaces again.",
+    r'"[^"]*\\': "In a path, write / for \\, or put the path in single quotes.",
+    r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in small letters.",
+    r"=\s*-?\d+,\d": "Write numbers with a decimal point and no commas, as in 1200.5.",
+    r"=\s*-?\.\d": "Write a digit before the decimal point, as in 0.5.",
+    r"=\s*(?!true\b|false\b|inf\b)[^\W\d]": 'Put text in quotes, as in "min".',
+    r"^\s*[^\s\"'=#\[]+\s+[^\s=].*=|^[^\"'=#]*[^\x00-\x7f].*=": (
+        'A name with spaces or accents goes in quotes, as in "wall height".'
+    ),
+}
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    path: Path
+    settings: dict[str, Any]
+    """The table [study]."""
+    declared: Problem | None
+    """The problem of the file's own tables, if it has them."""
+    simulator_table: dict[str, Any]
+
+    @cached_property
+    def simulator(self) -> Callable[..., Any] | None:
+        """What `Study.optimize` takes, ready to be sent to workers. None for work by hand."""
+        if not self.simulator_table:
+            return None
+        from asktell.cli._simulators import load_simulator  # the adapters are slow to import
+
+        with _inside(f"{self.path}, [simulator]"):
+            return load_simulator(self.simulator_table, self.declared, self.path.absolute().parent)
+
+    @cached_property
+    def problem(self) -> Problem:
+        problem = None if "name" in self.simulator_table else self.declared
+        problem = problem or getattr(self.simulator, "problem", None)
+        if not isinstance(problem, Problem):
+            raise AskTellError(
+                f"{self.path} declares no problem. Add the tables [variables] and [objectives], "
+                'or a built-in simulator such as name = "ibeam" under [simulator].'
+            )
+        return problem
+
+    @property
+    def default_db(self) -> str:
+        return f"{self.path.stem}.db"
+
+    @property
+    def timeout(self) -> float | None:
+        return self.settings.get("timeout")
+
+    def open(self, db: str | None = None, *, budget: int | None = None, name: str | None = None) -> Study:
+        """Create the study or resume it. The arguments take the place of what the file says."""
+        settings = {key: value for key, value in self.settings.items() if key != "timeout"}
+        settings["name"] = settings.get("name", DEFAULT_NAME) if name is None else name
+        if budget is not None:
+            settings["budget"] = budget
+        return Study(self.problem, self.default_db if db is None else db, **settings)
+
+
+def load_study_file(path: str | os.PathLike[str]) -> StudyFile:
+    """Checks all but [simulator], which is loaded on first use."""
+    path = Path(path)
+    tables = _parse(path)
+    with _inside(str(path)):
+        _check_tables(tables)
+    settings = tables.get("study", {})
+    with _inside(f"{path}, [study]"):
+        _check_settings(settings)
+    parts = {name: tables[name] for name in _PROBLEM_TABLES if name in tables}
+    with _inside(str(path)):
+        declared = Problem.from_dict(parts) if any(parts.values()) else None
+    return StudyFile(path, settings, declared, tables.get("simulator", {}))
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    if not os.path.exists(path) and os.path.exists(f"{path}.txt"):  # noqa: PTH110  (Path raises on odd names)
+        raise AskTellError(f"There is no {path}, but there is {path}.txt, as Notepad saves it. Rename that file.")
+    data = read_bytes(path, _limits.STUDY_FILE_BYTES, "a study file")
+    if data.startswith(b"SQLite format"):
+        raise AskTellError(f"{path} is a study's database. This command takes the TOML file that describes the study.")
+    text = decode(data)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        message = f"{path} is not valid TOML: {error}."
+        if found := re.search(r"at line (\d+)", str(error)):
+            line = text.split("\n")[int(found[1]) - 1][:200]
+            advice = next((words for look, words in _SYNTAX_ADVICE.items() if re.search(look, line)), "")
+            message = f"{message}\n    {line}\n{advice}".rstrip()
+        raise AskTellError(message) from None
+
+
+def _check_tables(tables: Mapping[str, Any]) -> None:
+    for name, table in tables.items():
+        if name in _SETTINGS:
+            raise AskTellError(f"{name!r} belongs in the table [study]. Write that line above it.")
+        _check_key(name, _TABLES, "table")
+        if not isinstance(table, dict):
+            raise AskTellError(f"{name} must be a table that starts with the line [{name}], not {show(table)}.")
+
+
+def _check_settings(settings: Mapping[str, Any]) -> None:
+    for key in settings:
+        if key == "population":
+            raise AskTellError("The population is an option of the algorithm. Write options = { population = 50 }.")
+        if key in ("workers", "db", "scheduler"):
+            raise AskTellError(f"There is no key {key!r}. Give it on the command line, as --{key}.")
+        _check_key(key, _SETTINGS, "key")
+    if "timeout" in settings and _checks.finite(settings["timeout"], "timeout") <= 0:
+        raise AskTellError(f"timeout must be above 0 seconds, not {settings['timeout']}. Leave it out for no limit.")
+
+
+def _check_key(key: str, known: Collection[str], what: str) -> None:
+    if key not in known:
+        raise AskTellError(f"There is no {what} {show(key)}. {suggest(key, known)}")
+
+
+@contextmanager
+def _inside(place: str) -> Iterator[None]:
+    try:
+        yield
+    except AskTellError as error:
+        raise AskTellError(f"{place}: {error}") from error.__cause__

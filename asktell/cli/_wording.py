@@ -1,0 +1,36 @@
+"""Makes the library's messages fit for the command line."""
+
+import re
+
+_PASSWORDS = (
+    re.compile(r"(\w://[^\s:/]*:)[^\n]*?(?=@[^\s@]*(?:\s|$))"),
+    re.compile(r"([?&](?:ssl)?(?:password|token)=)[^\s&'\"]+", re.IGNORECASE),
+)
+
+# The library's advice names Python calls. Here are the commands that do the same.
+_COMMAND_FOR = {
+    r"study\.reclaim\(.*?\) or (`asktell)": r"\1",
+    r"retract\((\d+)\) it": r"withdraw it with `asktell retract DB \1`",
+    r"\bswitch\(\)": "`asktell switch`",
+    r"\bextend\([\d,]+\) cannot": "`asktell extend` cannot",
+    r"such as budget=500": "such as budget = 500 under [study], or --budget 500",
+    r"or math\.inf for none": "or inf for none",
+    r"drop log=True": "drop log = true",
+    r"must be True or False": "must be true or false",
+    r"must be a dict by name": "must be a table",
+    r"(?:Real|Integer)\((\S+), (\S+)\) has its bounds the wrong way round\. .*?first\.": (
+        r"low = \1 and high = \2 are the wrong way round. Swap them."
+    ),
+}
+
+
+def without_password(text: str) -> str:
+    for pattern in _PASSWORDS:
+        text = pattern.sub(r"\1***", text)
+    return text
+
+
+def in_command_words(message: str) -> str:
+    for python, command in _COMMAND_FOR.items():
+        message = re.sub(python, command, message)
+    return message

@@ -1,0 +1,42 @@
+"""Reads and writes whole files, with errors that say what to do."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from asktell._errors import AskTellError
+
+
+def read_bytes(path: Path, most: int, what: str) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(most + 1)
+    except OSError as error:
+        raise AskTellError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    if len(data) > most:
+        raise AskTellError(f"{path} is over the limit of {most / 2**20:g} MB for {what}.")
+    return data
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A new, empty file that takes the place of `path` if the block succeeds. Entering shows that it can be written."""
+    try:
+        if path.is_dir():
+            raise AskTellError(f"{path} is a folder. Give the name of a file.")
+        if path.exists() and not path.is_file():  # such as /dev/stdout
+            yield path
+            return
+        target = path.resolve()
+        draft = target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
+        draft.touch()
+        try:
+            yield draft
+            draft.replace(target)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+    except OSError as error:
+        advice = "Close it if it is open elsewhere, or give" if isinstance(error, PermissionError) else "Give"
+        raise AskTellError(f"Cannot write {path}: {error.strerror}. {advice} another path.") from error
