@@ -23,6 +23,7 @@ from asktell.problem._space import Space
 from asktell.surrogates._threads import one_thread
 
 _LARGEST_START = 30
+_SEQUENCE = 4096
 _MOST_PENDING = 64
 _MODELLED_ATTEMPTS, _NEARBY_ATTEMPTS = 2, 6
 _PATIENCE = 70  # results, by which half of the asks have given up on the edges
@@ -65,14 +66,17 @@ class Bayes(Algorithm[Settings, BayesState]):
         U = request.pending().U
         with one_thread():
             for rng in generators:
-                U = np.vstack([U, self._design(state, U, request.attempt, rng)])
+                # A design comes back from the store with other last digits, which must not change the next one.
+                pending = snapped(U.astype(np.float32).astype(np.float64), self.space)
+                U = np.vstack([U, self._design(state, pending, request.attempt, rng)])
         return Proposal(U[len(U) - len(request.ids) :])
 
     def _space_filling(self, trials: Ints) -> Floats:
         from scipy.stats import qmc  # slow to import, and only the first asks need it
 
         sequence = qmc.Sobol(self.space.n_variables, seed=np.random.default_rng(self.seed))
-        return snapped(sequence.random_base2(int(trials.max()).bit_length())[trials], self.space)
+        places = trials % _SEQUENCE
+        return snapped(sequence.random_base2(int(places.max()).bit_length())[places], self.space)
 
     def _design(self, state: BayesState, pending: Floats, attempt: int, rng: np.random.Generator) -> Floats:
         evidence = state.evidence

@@ -11,6 +11,8 @@ from asktell.algorithms._bayes_targets import Targets
 from asktell.surrogates._classifier import Classifier
 from asktell.surrogates._regression import Regression
 
+_NEAR_MISS = 0.05
+
 
 @dataclass
 class Tuning:
@@ -85,8 +87,8 @@ class Objectives:
 class Feasibility:
     """A regression for each measured constraint and a classifier for each check, taken to be independent.
 
-    A pending design is given an outcome drawn with its chance. Assuming that all pass would hide the safe designs
-    behind every long shot, and ignoring them would send the whole batch after the same one.
+    Each check gives a pending design an outcome drawn with its chance. Assuming that all pass would hide the safe
+    designs behind every long shot, and ignoring them would send the whole batch after the same one.
     """
 
     def __init__(
@@ -109,7 +111,9 @@ class Feasibility:
             else:
                 model = Regression(U[known], margins, settings, unordered, limit=0.0, pending=pending)
                 if len(pending):
-                    self.pending_passes &= _log_chance(model, pending) > np.log(0.5)
+                    # One that just misses in the model may well pass, and its twin would be a waste.
+                    excess = model.predict(pending)[0] - model.warp(np.zeros(1))
+                    self.pending_passes &= excess <= _NEAR_MISS * model.warp(margins).std()
                 self._measured.append(model)
 
     def log_chance(self, U: Floats) -> Floats:

@@ -1,0 +1,107 @@
+"""`auto` beside Optuna, pymoo and random search, with 100 to 500 evaluations.
+
+python -m benchmarks.small_budgets [engineering] [lander] [--seeds 5] [--gp-seeds 3] [--cached]
+
+Optuna's GP sampler needs torch, which is no dependency of the project: install it, or pass --gp-seeds 0.
+"""
+
+import argparse
+from collections import deque
+from functools import partial
+
+import numpy as np
+
+import asktell as at
+from asktell import adapters, analysis
+from asktell.adapters.engineering._catalogue import CATALOGUE
+from benchmarks._cache import cached
+from benchmarks._engineering_fronts import score
+from benchmarks._small_budget_peers import run_peer
+
+TUNED_ON = ["ibeam", "welded-beam", "speed-reducer", "gear-train", "car-side-impact"]
+HELD_OUT = [name for name in CATALOGUE if name not in TUNED_ON]
+PEERS = {"gp": "Optuna GP", "tpe": "Optuna TPE", "nsga2": "pymoo NSGA-II", "random": "Random"}
+LANDER_METHODS = ["auto", "tpe", "eadmm-nsga2", "eadmm-ibea", "eadmm-moead"]
+LANDER_REFERENCE = [0, 1000]  # no reward, and the step limit
+
+
+def run_study(simulator, algorithm, *, verdict, budget, seed, in_flight=1):
+    """With several trials in flight, the oldest is told and a new one asked, as with workers of equal speed."""
+    problem = simulator.problem
+    if verdict:
+        problem = at.Problem(problem.variables, problem.objectives, {"verdict": at.PassFail()})
+    study = at.Study(problem, algorithm=algorithm, budget=budget, seed=seed)
+    running = deque(study.ask(in_flight))
+    while running:
+        trial = running.popleft()
+        F, G = simulator.evaluate([trial.x])
+        study.tell(trial, F[0], [bool((simulator.problem._outputs.margins(G) <= 0).all())] if verdict else G[0])
+        running.extend(study.ask(1))
+    results = study.results()
+    return {"F": problem._outputs.minimised(results.F).tolist(), "feasible": results.feasible.tolist()}
+
+
+def runs(method, name, verdict, budget, arguments, in_flight=1):
+    """The runs of one method on one problem that are finished, as pairs of `F` and `feasible`."""
+    simulator = adapters.load(name)
+    verdict = verdict and bool(simulator.problem.constraints)
+    finished = []
+    for seed in range(1, (arguments.gp_seeds if method == "gp" else arguments.seeds) + 1):
+        key = f"{method},{name},{'verdict' if verdict else 'margins'},{seed}"
+        if method in PEERS:
+            longest = budget if method == "gp" else max(budget, 300)
+            job = partial(run_peer, method, simulator, verdict=verdict, budget=longest, seed=seed)
+        else:
+            key += f",{budget},{in_flight}"
+            job = partial(run_study, simulator, method, verdict=verdict, budget=budget, seed=seed, in_flight=in_flight)
+        if run := cached("small-budgets", key, None if arguments.cached else job):
+            finished.append((np.array(run["F"][:budget]), np.array(run["feasible"][:budget])))
+    return finished
+
+
+def engineering(arguments):
+    names = TUNED_ON + HELD_OUT
+    columns = [(100, "auto", 1), (100, "auto", 8), *((100, peer, 1) for peer in PEERS)]
+    columns += [(300, method, 1) for method in ("auto", "tpe", "nsga2", "random")]
+    table = np.full((len(names), len(columns), 2), np.nan)
+    for column, (budget, method, in_flight) in enumerate(columns):
+        for row, name in enumerate(names):
+            for verdict in (0, 1):
+                if finished := runs(method, name, bool(verdict), budget, arguments, in_flight):
+                    table[row, column, verdict] = np.mean([score(name, *run) for run in finished])
+
+    heads = [f"{PEERS.get(m, f'`{m}`')}, {budget}" + f", {n} in flight" * (n > 1) for budget, m, n in columns]
+    print("| Problem | " + " | ".join(heads) + " |\n|---" + "|---" * len(columns) + "|")
+    rows = {name + " †" * (name in TUNED_ON): cells for name, cells in zip(names, table, strict=True)}
+    rows |= {"**Mean without †**": table[len(TUNED_ON) :].mean(axis=0), "**Mean**": table.mean(axis=0)}
+    for label, cells in rows.items():
+        print(f"| {label} | " + " | ".join(f"{margins:.3f} / {verdict:.3f}" for margins, verdict in cells) + " |")
+
+
+def lander(arguments):
+    print("| Method | Runs with a landing | Mean hypervolume | Each run |\n|---|---|---|---|")
+    for method in LANDER_METHODS:
+        if finished := runs(method, "lander", False, 500, arguments):
+            volumes = [analysis.hypervolume(F[feasible], LANDER_REFERENCE) / 1000 for F, feasible in finished]
+            landed = f"{sum(feasible.any() for _, feasible in finished)} of {len(finished)}"
+            each = ", ".join(f"{volume:.0f}" for volume in volumes)
+            print(f"| {PEERS.get(method, f'`{method}`')} | {landed} | {np.mean(volumes):.0f} | {each} |")
+
+
+def main():
+    parts = {"engineering": engineering, "lander": lander}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", help="engineering or lander; both by default")
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--gp-seeds", type=int, default=3)
+    parser.add_argument("--cached", action="store_true", help="report the finished runs, and start no others")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"there is no part {min(unknown)!r}")
+    for part in arguments.parts or parts:
+        parts[part](arguments)
+        print()
+
+
+if __name__ == "__main__":
+    main()

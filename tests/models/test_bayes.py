@@ -1,0 +1,171 @@
+"""What `auto` does with a small budget. The rules that hold for every algorithm are in tests/scenarios."""
+
+import moocore
+import numpy as np
+import pytest
+
+import asktell as at
+from asktell import adapters
+from asktell.algorithms import _bayes_evidence, _snapshot
+from asktell.algorithms._base import Members, Observations
+from asktell.algorithms._bayes import Bayes
+from asktell.algorithms._bayes_targets import Groups
+from asktell.algorithms._settings import Settings
+
+pytestmark = pytest.mark.filterwarnings("error")
+PLANE = {"a": at.Real(0, 1), "b": at.Real(0, 1), "c": at.Real(0, 1)}
+TWO = {"f": "min", "g": "min"}
+
+
+def run(problem, evaluate, budget, seed=1):
+    study = at.Study(problem, budget=budget, seed=seed)
+    while trial := study.ask():
+        outcome = evaluate(**trial.params)
+        study.tell(trial, outcome.F, outcome.G, feasible=outcome.feasible)
+    return study
+
+
+def wedge(a, b, c):
+    """Objectives and a margin. The front is the line f + g = 1, which lies on the constraint."""
+    return [a + (c - 0.4) ** 2, b + (c - 0.4) ** 2], 1 - a - b
+
+
+def wedge_score(X):
+    F = [objectives for objectives, margin in (wedge(*x) for x in X) if margin <= 0]
+    return moocore.hypervolume(F, ref=[1.1, 1.1]) / 0.71
+
+
+MEASURED, CHECKED = {"limit": at.AtMost(0)}, {"limit": at.PassFail()}
+REPORTS = {
+    "margins": (MEASURED, lambda F, g: at.Outcome(F, [g]), 0.95),
+    "a check": (CHECKED, lambda F, g: at.Outcome(F, [g <= 0]), 0.88),
+    "a violation cut off at zero": (MEASURED, lambda F, g: at.Outcome(F, [max(g, 0)]), 0.88),
+    "nothing for a failure": ({}, lambda F, g: at.Outcome(F) if g <= 0 else at.Outcome(feasible=False), 0.88),
+    "zeros for a failure": (CHECKED, lambda F, g: at.Outcome(F if g <= 0 else [0, 0], [g <= 0]), 0.88),
+    "huge values for a failure": (
+        MEASURED,
+        lambda F, g: at.Outcome(*((F, [g]) if g <= 0 else ([1e300] * 2, [np.inf]))),
+        0.88,
+    ),
+    "a penalty and no constraint": ({}, lambda F, g: at.Outcome(F if g <= 0 else [1e10, 1e10]), 0.88),
+}
+
+
+@pytest.mark.parametrize("report", REPORTS)
+def test_a_front_on_a_constraint_is_found_however_failures_are_reported(report):
+    constraints, outcome, least = REPORTS[report]
+    study = run(at.Problem(PLANE, TWO, constraints), lambda **x: outcome(*wedge(**x)), 70)
+    assert wedge_score(study.results().X) > least > wedge_score(np.random.default_rng(0).random((140, 3)))
+
+
+def test_noise_does_not_stop_the_search():
+    rng = np.random.default_rng(0)
+
+    def noisy(**x):
+        F, margin = wedge(**x)
+        return at.Outcome(F + rng.normal(0, 0.03, 2), [margin + rng.normal(0, 0.01)])
+
+    assert wedge_score(run(at.Problem(PLANE, TWO, MEASURED), noisy, 60).results().X) > 0.88
+
+
+def measured_wedge(**x):
+    F, margin = wedge(**x)
+    return at.Outcome(F, [margin])
+
+
+def extended(seed):
+    study = run(at.Problem(PLANE, TWO, MEASURED), measured_wedge, 24, seed)
+    study.extend(100)
+    return study
+
+
+def test_a_batch_gains_nearly_as_much_as_designs_that_are_tried_in_turn():
+    together = in_turn = 0
+    for seed in range(4):
+        study = extended(seed)
+        before = study.results().X
+        batch = extended(seed).ask(12).X
+        for _ in range(12):
+            trial = study.ask()
+            outcome = measured_wedge(**trial.params)
+            study.tell(trial, outcome.F, outcome.G)
+        together += wedge_score([*before, *batch]) - wedge_score(before)
+        in_turn += wedge_score(study.results().X) - wedge_score(before)
+    assert together > 0.85 * in_turn
+
+
+def test_a_batch_equals_single_asks():
+    one_by_one = extended(1)
+    assert np.array_equal(extended(1).ask(8).X, [one_by_one.ask().x for _ in range(8)])
+
+
+def test_one_objective_over_every_kind_of_variable():
+    variables = {
+        "rate": at.Real(1e-6, 1, log=True),
+        "bolts": at.Integer(2, 30),
+        "pipe": at.Ordinal([100, 125, 150, 200]),
+        "alloy": at.Choice(list("pqrst")),
+        "fixed": at.Real(3, 3),
+    }
+
+    def cost(rate, bolts, pipe, alloy, fixed):
+        return at.Outcome([(np.log10(rate) + 4) ** 2 + (bolts - 11) ** 2 / 20 + abs(pipe - 150) / 50 + (alloy != "r")])
+
+    best = run(at.Problem(variables, {"cost": "min"}), cost, 70).front().params[0]
+    assert (best["bolts"], best["pipe"], best["alloy"]) == (11, 150, "r")
+    assert best["rate"] == pytest.approx(1e-4, rel=0.3)
+
+
+def test_a_feasible_region_of_half_a_percent_is_found_from_margins_at_once():
+    simulator = adapters.load("speed-reducer")
+    assert run(simulator.problem, lambda **x: simulator(x), 30).results().feasible[16:].mean() > 0.4
+
+
+def test_good_objectives_lead_to_a_check_that_has_never_passed():
+    def evaluate(**x):
+        distance = float(np.linalg.norm(np.array(list(x.values())) - 0.4))
+        return at.Outcome([distance**2], [distance < 0.05])
+
+    assert run(at.Problem(PLANE, {"f": "min"}, CHECKED), evaluate, 70).status().feasible > 0
+
+
+def test_ten_objectives_and_a_hundred_constraints():
+    problem = at.Problem.box([0] * 4, [1] * 4, n_objectives=10, n_constraints=100)
+    rng = np.random.default_rng(0)
+    centres, normals = rng.random((10, 4)), rng.normal(size=(100, 4))
+
+    def evaluate(**params):
+        x = np.array(list(params.values()))
+        return at.Outcome(np.square(x - centres).sum(axis=1), normals @ (x - 0.5) - 0.8)
+
+    feasible = run(problem, evaluate, 30).results().feasible
+    assert feasible[10:].mean() > feasible[:10].mean()
+
+
+def test_constraints_that_share_a_model_report_their_worst():
+    groups = Groups(np.zeros(32, dtype=bool))
+    margins = np.full((1, 32), -1.0)
+    margins[0, :6] = [-3, -2, np.nan, 4, np.nan, -1]
+    assert np.array_equal(groups.worst(margins)[0, :4], [-2, 4, np.nan, -1], equal_nan=True)
+
+
+def test_the_state_is_bounded_keeps_the_front_and_ignores_how_results_are_batched(monkeypatch):
+    monkeypatch.setattr(_bayes_evidence, "CAPACITY", 20)
+    monkeypatch.setattr(_bayes_evidence, "_RETIRED", 30)
+    algorithm = Bayes(at.Problem(PLANE, TWO)._space, Settings(population=8), seed=1)
+    U = np.random.default_rng(0).random((150, 3))
+    members = Members(np.arange(150), U, np.column_stack([U[:, 0], 1 - U[:, 0]]), np.zeros(150))
+
+    def state_after(size):
+        state = algorithm.start()
+        for first in range(0, 150, size):
+            part = members.between(first, first + size)
+            rest = np.empty((size, 0)), np.ones(size, dtype=bool), np.full((size, 3), -1), np.zeros(size)
+            algorithm.observe(state, Observations(part, *rest, first))
+        return state
+
+    whole, pieces = state_after(150), state_after(1)
+    for (name, value), (_, other) in zip(_snapshot.flatten(whole), _snapshot.flatten(pieces), strict=True):
+        assert np.array_equal(value, other), name
+    assert (whole.evidence.members.size, whole.evidence.retired.size) == (20, 30)
+    assert {U[:, 0].argmin(), U[:, 0].argmax()} <= set(algorithm.population(whole))
