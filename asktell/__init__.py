@@ -1,5 +1,6 @@
 """asktell: ask for a design, evaluate it anywhere, and tell the result whenever it arrives."""
 
+from asktell import algorithms
 from asktell._errors import AskTellError, ConflictError, StorageError, UnknownTrialError
 from asktell.problem._constraints import AtLeast, AtMost, EqualTo, PassFail
 from asktell.problem._problem import Problem
@@ -34,4 +35,5 @@ __all__ = [
     "Study",
     "Trial",
     "UnknownTrialError",
+    "algorithms",
 ]

@@ -40,7 +40,7 @@ _LIST_SIZES = (1, 8, 128)  # lists of keys are padded to one of these, so that f
 def find_study(database: Database, name: str) -> "SqlStore | None":
     with database.transaction(write=False):
         rows = database.query(sql.find_study, {"name": name})
-    return SqlStore(database, *rows[0]) if rows else None
+        return SqlStore(database, *rows[0]) if rows else None
 
 
 def add_study(database: Database, name: str, problem: dict[str, Any], header: Header) -> "SqlStore":
@@ -50,7 +50,7 @@ def add_study(database: Database, name: str, problem: dict[str, Any], header: He
             database.execute(sql.add_study, {"name": name, "created": time.time(), "problem": json.dumps(problem)})
             rows = database.query(sql.find_study, {"name": name})
             database.execute(sql.add_header, _header_row(rows[0][0], header))
-    return SqlStore(database, *rows[0])
+        return SqlStore(database, *rows[0])
 
 
 def _header_row(study: int, header: Header) -> dict[str, Any]:
@@ -75,6 +75,7 @@ class SqlStore(Store):
         self._key = {"study": study}
         self._header: Header
         with self._decoding():
+            json.loads(Header(*database.query(sql.read_header, self._key)[0]).algorithms)  # damage shows on opening
             self.problem = json.loads(problem)
             self._n, self._m, self._c = (len(self.problem[part]) for part in ("variables", "objectives", "constraints"))
 

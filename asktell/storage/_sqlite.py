@@ -33,7 +33,8 @@ class SQLite(Database):
         if not self.path.parent.is_dir():
             raise StorageError(f"The folder of {self.location} does not exist. Create {self.path.parent} first.")
         # On a read-only disk the journal cannot be set up, but a file without a journal can be read as it is.
-        self._frozen = not os.access(self.path.parent, os.W_OK) and not Path(f"{self.path}-wal").exists()
+        writable = all(os.access(path, os.W_OK) for path in (self.path.parent, self.path) if path.exists())
+        self._frozen = not writable and not Path(f"{self.path}-wal").exists()
         mode = "ro&immutable=1" if self._frozen else "rwc" if self._create else "rw"
         connection = sqlite3.connect(
             f"{self.path.as_uri()}?mode={mode}", uri=True, timeout=1.0, isolation_level=None, check_same_thread=False

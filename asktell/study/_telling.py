@@ -15,8 +15,6 @@ from asktell.study._results import Results
 from asktell.study._status import finished
 from asktell.study._targets import Targets, look_up, matches, read_designs, read_targets
 
-_NEW = -1  # in place of an id: an outside result
-
 
 class Report(NamedTuple):
     """The arguments of one `tell`, read and checked as far as that is possible without the log."""
@@ -99,71 +97,75 @@ def record(problem: Problem, store: Store, header: Header, report: Report) -> In
     return ids
 
 
-def _key(problem: Problem, X: Floats, F: Floats, G: Floats, feasible: Any) -> list[bytes]:
-    """For each result, bytes that are equal exactly when the design built and the result are."""
+class _Result(NamedTuple):
+    built: Floats
+    values: bytes
+    """Equal exactly when F, G and the verdict are."""
+
+    def repeats(self, problem: Problem, earlier: "_Result") -> bool:
+        return self.values == earlier.values and bool(matches(problem, self.built, earlier.built))
+
+
+def _comparable(X: Floats, F: Floats, G: Floats, feasible: Any, actual: dict[int, Floats]) -> list[_Result]:
     numbers = np.column_stack([F, G, feasible]) + 0.0
     numbers[np.isnan(numbers)] = np.nan  # one bit pattern for every NaN
-    return [row.tobytes() for row in np.column_stack([numbers.view(np.int64), problem._digest(X)])]
+    return [_Result(actual.get(row, X[row]), numbers[row].tobytes()) for row in range(len(X))]
 
 
-def _reported_keys(problem: Problem, report: Report, X: Floats) -> list[bytes]:
-    built = X.copy()
-    for row, x in report.actual.items():
-        built[row] = x
-    return _key(problem, built, *report.values)
-
-
-def _stored_keys(problem: Problem, store: Store, ids: Ints) -> dict[int, bytes]:
-    stored = store.results_of(ids)
-    return dict(zip(ids.tolist(), _key(problem, stored.X, stored.F, stored.G, stored.feasible), strict=True))
+def _stored(store: Store, ids: Ints) -> dict[int, _Result]:
+    rows = store.results_of(ids)
+    return dict(zip(ids.tolist(), _comparable(rows.X, rows.F, rows.G, rows.feasible, {}), strict=True))
 
 
 def _unrepeated(problem: Problem, store: Store, report: Report, ids: Ints, X: Floats, state: Ints) -> Ints:
     """The rows that bring a trial its first result. Any other must repeat that result."""
-    known, rows = _stored_keys(problem, store, ids[state == TOLD]), []
-    for row, (trial, key) in enumerate(zip(ids.tolist(), _reported_keys(problem, report, X), strict=True)):
+    known, rows = _stored(store, ids[state == TOLD]), []
+    reported = _comparable(X if report.targets.X is None else report.targets.X, *report.values, report.actual)
+    for row, (trial, result) in enumerate(zip(ids.tolist(), reported, strict=True)):
         if trial not in known:
-            known[trial] = key
+            known[trial] = result
             rows.append(row)
-        elif known[trial] != key and state[row] == TOLD:
+        elif result.repeats(problem, known[trial]):
+            continue
+        elif state[row] == TOLD:
             old = store.results_of(ids[row : row + 1])
+            built = f", built as {show(old.X[0])}" if result.values == known[trial].values else ""
             raise ConflictError(
                 f"Trial {trial} already has a different result (F={show(old.F[0])}, "
-                f"G={show(problem._outputs.as_told(old.G)[0])}, feasible={old.feasible[0]}). If that one is wrong, "
-                f"retract({trial}) it and tell again; to add a repeat measurement, tell the design without its id."
+                f"G={show(problem._outputs.as_told(old.G)[0])}, feasible={old.feasible[0]}{built}). If that one is "
+                f"wrong, retract({trial}) it and tell again; to add a repeat measurement, tell the design without its id."
             )
-        elif known[trial] != key:
+        else:
             raise ConflictError(f"The batch has two different results for trial {trial}. Keep the right one.")
     return np.array(rows, np.int64)
 
 
 def _identify(problem: Problem, store: Store, header: Header, report: Report, X: Floats) -> Ints:
     """The trial of each design: one that has this very result, else an open one, else a new one, which is added."""
-    digests, keys = problem._digest(X).tolist(), _reported_keys(problem, report, X)
+    digests = problem._digest(X).tolist()
     found = store.find(digests)
     candidates = np.array(sorted({trial for trials in found.values() for trial in trials}), np.int64)
-    states = store.trials(candidates).state
-    told = _stored_keys(problem, store, candidates[states == TOLD])
-    waiting = set(candidates[(states == PENDING) | (states == FAILED)].tolist())
-    nearby = _nearby(problem, store, X, [row for row, digest in enumerate(digests) if digest not in found])
-    waiting |= set(nearby.values())
-    chosen: dict[tuple[int, bytes], int] = {}
-    fresh = []
-    for row, (digest, key) in enumerate(zip(digests, keys, strict=True)):
-        if (digest, key) in chosen:
-            continue
-        same = [*found.get(digest, ()), *([nearby[row]] if row in nearby else ())]
-        trial = next((t for t in same if told.get(t) == key), next((t for t in same if t in waiting), _NEW))
-        waiting.discard(trial)
-        if trial == _NEW:
-            trial = header.trials + len(fresh)
+    told = _stored(store, candidates[store.trials(candidates).state == TOLD])
+    for row, trial in _nearby(
+        problem, store, X, [r for r, digest in enumerate(digests) if digest not in found]
+    ).items():
+        found[digests[row]] = [trial]
+        store.index([digests[row]], [trial])  # so that telling this rounded form again changes nothing either
+    ids, fresh = [], []
+    for row, result in enumerate(_comparable(X, *report.values, report.actual)):
+        trials = found.setdefault(digests[row], [])
+        suitable = [t for t in trials if t in told and result.repeats(problem, told[t])] or [
+            t for t in trials if t not in told
+        ]
+        if not suitable:
+            suitable.append(header.trials + len(fresh))
+            trials += suitable
             fresh.append(row)
-        elif row in nearby:
-            store.index([digest], [trial])  # so that telling this rounded form again changes nothing either
-        chosen[digest, key] = trial
+        told.setdefault(suitable[0], result)
+        ids.append(suitable[0])
     if fresh:
         store.add_trials(X[fresh], None)
-    return np.array([chosen[pair] for pair in zip(digests, keys, strict=True)], np.int64)
+    return np.array(ids, np.int64)
 
 
 def _nearby(problem: Problem, store: Store, X: Floats, rows: list[int]) -> dict[int, int]:
