@@ -10,7 +10,7 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import IO, Any
 
 import psutil
 
@@ -89,6 +89,12 @@ def _family(roots: list[int], leader: int) -> list[psutil.Process]:
                 found[pid] = psutil.Process(pid)
                 found |= {child.pid: child for child in found[pid].children(recursive=True)}
     return [process for process in found.values() if is_running(process)]
+
+
+def close_in_forks(file: IO[bytes]) -> None:
+    """Keep a pipe from the copies of this process that a fork makes."""
+    if sys.platform != "win32":
+        os.register_at_fork(after_in_child=file.close)
 
 
 def is_running(process: psutil.Process) -> bool:

@@ -3,15 +3,40 @@
 import os
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 import sqlalchemy as sa
 
 from asktell._errors import StorageError
 
 _inherited: list[object] = []  # connections from before a fork: closing them here would disturb the parent's
+
+_REPEATS = 5
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+class CutOffError(StorageError):
+    """The connection to a server broke in mid-transaction. The same call may well succeed if it is made again."""
+
+
+def repeated_if_cut_off(function: Callable[P, T]) -> Callable[P, T]:
+    """For a function whose transactions may be run again from the start, so that it outlasts a server's restart."""
+
+    @wraps(function)
+    def repeated(*arguments: P.args, **keywords: P.kwargs) -> T:
+        for _ in range(_REPEATS):
+            try:
+                return function(*arguments, **keywords)
+            except CutOffError:
+                continue
+        return function(*arguments, **keywords)
+
+    return repeated
 
 
 class Database(ABC):

@@ -1,4 +1,6 @@
-"""Open trials: their failures, and offering them again."""
+"""Open trials: their leases, their failures, and offering them again."""
+
+import time
 
 from asktell._errors import ConflictError
 from asktell.problem._problem import Problem
@@ -28,6 +30,20 @@ def fail(store: Store, header: Header, holds: dict[int, Hold], reason: str, retr
         store.set_holds([trial], Hold(None, AT_ONCE if again else float("inf"), hold.failures + 1, not again))
         header.pending -= not again
         header.failed += not again
+
+
+def renew(store: Store, holds: dict[int, Hold], lease: float) -> None:
+    lease_end = time.time() + lease
+    alike: dict[Hold, list[int]] = {}
+    for trial, hold in holds.items():
+        if hold.failed:
+            raise ConflictError(
+                f"Trial {trial} has failed for good, so it has no lease. Tell its result if you have one, "
+                "or offer it again with reclaim(failed=True)."
+            )
+        alike.setdefault(hold._replace(lease_end=lease_end), []).append(trial)
+    for hold, trials in alike.items():
+        store.set_holds(trials, hold)
 
 
 def offer_again(store: Store, header: Header, holds: dict[int, Hold]) -> None:

@@ -1,40 +1,83 @@
 """The loop behind `Study.optimize`."""
 
-from collections.abc import Callable, Mapping
+import logging
+import math
+import threading
+from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
-from asktell._errors import AskTellError
-from asktell.problem._problem import Problem
-from asktell.study._outcome import Outcome
+from asktell import _checks
+from asktell._errors import AskTellError, show
+from asktell.study import _asking
+from asktell.study._batching import Batching, batching_for
+from asktell.study._engines import engine_for
+from asktell.study._evaluator import Evaluation, Evaluator
+from asktell.study._interrupts import Interrupts
+from asktell.study._progress import reporting
+from asktell.study._run import Run
+from asktell.study._side_by_side import SideBySide
+from asktell.study._tenure import Tenure
+from asktell.study._worker import Worker, pack
 
 if TYPE_CHECKING:
     from asktell.study._study import Study
 
+_log = logging.getLogger("asktell")
 
-def as_outcome(problem: Problem, returned: Any) -> Outcome:
-    if isinstance(returned, Outcome):
-        return returned
-    if isinstance(returned, Mapping):
-        F, G = ({name: returned.get(name) for name in part} for part in (problem.objectives, problem.constraints))
-        return Outcome(F, G, feasible=returned.get(problem._column("feasible")))
-    F, G = returned
-    return Outcome(F, G)
+_MOST_PROCESSES = 1024
+_MOST_JOBS = 100_000
 
 
-def optimize(
-    study: "Study", evaluate: Callable[..., Any], *, workers: int, executor: Any, timeout: float | None, progress: Any
-) -> None:
-    if workers != 1 or executor is not None or timeout is not None:
-        raise AskTellError("This release evaluates one design at a time, without a time limit.")
-    study.reclaim()
-    if getattr(evaluate, "vectorized", False):
-        while batch := study.ask(study.options.get("population") or 100):
-            study.tell(batch, *evaluate.evaluate(batch.X))  # type: ignore[attr-defined]
-        return
-    while trial := study.ask():
+def optimize(study: "Study", evaluate: Any, *, workers: Any, executor: Any, timeout: Any, progress: Any) -> None:
+    if not callable(evaluate) or isinstance(evaluate, type):
+        raise AskTellError(f"evaluate must be a simulator or a function that takes params, not {show(evaluate)}.")
+    workers = _checks.whole(workers, "workers", 1, _MOST_PROCESSES if executor is None else _MOST_JOBS)
+    timeout, evaluator = _checked_timeout(timeout), Evaluator(study.problem, evaluate)
+    with Interrupts() as interrupts:
         try:
-            outcome = as_outcome(study.problem, evaluate(trial.params))
-        except Exception as error:
-            study.fail(trial, repr(error))
-        else:
-            study.tell(trial, **vars(outcome))
+            with reporting(study, progress) as report, Tenure(study._store, study.lease) as tenure:
+                _drive(Run(study, tenure, interrupts, report), study, evaluator, workers, executor, timeout)
+        except BaseException as error:
+            if interrupts.received or isinstance(error, KeyboardInterrupt):
+                _log.warning("%s", _how_to_resume(study))
+            raise
+    if left_over := _asking.explain_empty(study._header()):
+        _log.warning("%s", left_over)
+
+
+def _drive(run: Run, study: "Study", evaluator: Evaluator, workers: int, executor: Any, timeout: float | None) -> None:
+    alone = workers == 1 and executor is None
+    batching = Batching() if alone and not evaluator.vectorized else run.interrupts.allowing(batching_for, study)
+    if not alone:
+        with closing(engine_for(evaluator, workers, executor, timeout)) as engine:
+            SideBySide(run, engine, batching.largest, vectorized=evaluator.vectorized).drive()
+    elif timeout is None:
+        _in_turn(run, evaluator, batching)
+    else:
+        with Worker(pack(evaluator), timeout) as worker:
+            _in_turn(run, worker, batching)
+    run.stop_if_broken()
+
+
+def _in_turn(run: Run, evaluation: Evaluation, batching: Batching) -> None:
+    while not run.breaker.is_tripped():
+        if batch := run.ask(batching.size(run.finished)):
+            run.record(run.interrupts.allowing(evaluation, batch.ids, batch.X))
+        elif not run.wait_for_more():
+            return
+
+
+def _checked_timeout(timeout: object) -> float | None:
+    seconds = math.inf if timeout is None else _checks.number(timeout, "timeout")
+    if not seconds > 0:
+        raise AskTellError(
+            f"timeout is the seconds that one evaluation may take, so it must be above 0, not {seconds}."
+        )
+    return seconds if seconds < threading.TIMEOUT_MAX else None
+
+
+def _how_to_resume(study: "Study") -> str:
+    store = study._open_store
+    if store.durable:
+        return f"Interrupted. Every finished result is kept in {store.location}. To resume, run the same command again."
+    return "Interrupted. The study in memory keeps every finished result. To resume, call optimize() on it again."

@@ -200,6 +200,17 @@ class Study:
                 self._store, header, _holds.open_holds(self._problem, self._store, header, targets), text, retry
             )
 
+    def renew(self, trial: Any, lease: float | None = None) -> None:
+        """Report that work goes on, so that a trial is not offered again for another `lease` seconds from now.
+
+        Takes one trial or id, or several. The default is the study's lease.
+        """
+        targets = read_trials(self._problem, trial)
+        seconds = None if lease is None else _settings.checked_lease(lease)
+        with self._store.transaction(write=True) as header:
+            holds = _holds.open_holds(self._problem, self._store, header, targets)
+            _holds.renew(self._store, holds, seconds or header.lease)
+
     def reclaim(self, *, failed: bool = False) -> int:
         """Offer every pending trial again under its id, and with `failed` the failed ones too. Returns how many."""
         failed = _checks.flag(failed, "failed")
@@ -284,10 +295,18 @@ class Study:
         timeout: float | None = None,
         progress: Any = None,
     ) -> None:
-        """Run the loop to the budget.
+        """Run the loop to the budget. Run again after a kill, it takes back the trials that were left open.
 
-        `evaluate` is a simulator, or a function from `params` to a dict of named outputs, to `(F, G)` or to an
-        `Outcome`. An exception fails that trial alone.
+        `evaluate` is a simulator, or a function from `params` to a dict of named outputs, to `(F, G)`, to `F` alone
+        if there are no constraints, or to an `Outcome`. An exception fails that trial alone, but a simulator that
+        fails again and again stops the run with its error, at no cost in budget.
+
+        `workers` evaluations run at once, each in a process of its own, or else on `executor`: a
+        `concurrent.futures.Executor` or a Dask client, which is kept full unless `workers` is above 1. `timeout` is
+        the seconds that one evaluation may take before its process is ended and the attempt fails.
+
+        `progress` is True or False for a bar on standard error, by default shown in a terminal or notebook, or a
+        function that is given the `Status` whenever results have been stored.
         """
         from asktell.study._optimize import optimize
 
