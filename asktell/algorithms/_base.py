@@ -88,6 +88,8 @@ class Request(NamedTuple):
     progress: float
     pending: Callable[[], Pending]
     """Reads the pending trials, which costs a query."""
+    failed: Callable[[], Floats]
+    """Reads the designs whose evaluation has failed for good, by id. That says nothing about their feasibility."""
 
 
 class Proposal(NamedTuple):

@@ -7,6 +7,9 @@ from asktell import _limits
 from asktell.algorithms._settings import option
 from asktell.problem._space import Space
 
+_MODELLED_BUDGET = 1000
+_MODELLED_VARIABLES = 30
+
 
 @dataclass(frozen=True, kw_only=True)
 class AutoSettings:
@@ -25,4 +28,9 @@ class Strategy(NamedTuple):
 
 def choose(space: Space, budget: int) -> Strategy:
     """When the answer changes, through a larger budget or a new release, the state is rebuilt from the log."""
+    if budget <= _MODELLED_BUDGET and space.n_variables <= _MODELLED_VARIABLES:
+        return Strategy(
+            "._bayes:Bayes",
+            f"Gaussian-process models choose each design, because a budget of {budget:,} leaves none to waste.",
+        )
     return Strategy("._ctaea:CTAEA", "C-TAEA, which suits constrained problems with any number of objectives.")

@@ -103,6 +103,11 @@ class Search:
     def _ours(self, stamped: Ints) -> Ints:
         return np.where(stamped[:, :1] == self._stamp, stamped[:, 1:], NO_TICKET)
 
+    def _open(self, *, failed: bool) -> tuple[Ints, Floats, Ints]:
+        ids = np.array([trial for trial, hold in self._store.holds().items() if hold.failed == failed], np.int64)
+        stored = self._store.trials(ids)
+        return ids, stored.X, stored.tickets
+
     def blank_tickets(self, count: int) -> Ints:
         tickets = np.full((count, TICKET_COLUMNS), NO_TICKET, np.int64)
         tickets[:, 0] = self._stamp
@@ -111,13 +116,17 @@ class Search:
     def propose(self, header: Header, ids: Ints, attempt: int, taken: tuple[Ints, Floats, Ints]) -> tuple[Floats, Ints]:
         """Designs in the unit box, and their stamped tickets. `taken` are new trials not yet in the store."""
 
-        def pending() -> Pending:
-            held = np.array([trial for trial, hold in self._store.holds().items() if not hold.failed], np.int64)
-            stored = self._store.trials(held)
-            all_ids, X, tickets = map(np.concatenate, zip((held, stored.X, stored.tickets), taken, strict=True))
-            return Pending(all_ids, self._problem._designs.to_unit(X), self._ours(tickets))
+        to_unit = self._problem._designs.to_unit
 
-        proposal = self.algorithm.propose(self.state, Request(ids, attempt, finished(header) / header.budget, pending))
+        def pending() -> Pending:
+            all_ids, X, tickets = map(np.concatenate, zip(self._open(failed=False), taken, strict=True))
+            return Pending(all_ids, to_unit(X), self._ours(tickets))
+
+        def failed() -> Floats:
+            return to_unit(self._open(failed=True)[1] if header.failed else taken[1][:0])
+
+        request = Request(ids, attempt, finished(header) / header.budget, pending, failed)
+        proposal = self.algorithm.propose(self.state, request)
         tickets = self.blank_tickets(len(ids))
         if proposal.tickets is not None:
             tickets[:, 1:] = proposal.tickets

@@ -14,7 +14,10 @@ def front_rows(problem: Problem, rows: ResultRows, size: int | None) -> Ints:
     eligible = eligible[np.argsort(rows.ids[eligible])]
     F = problem._outputs.minimised(rows.F[eligible])
     best = nondominated(F)
-    best = best[np.lexsort(F[best].T[::-1])]
+    best = best[np.lexsort((*rows.X[eligible[best]].T, *F[best].T[::-1]))]
+    # Several suggestions may have been built as one design, with one result; it is listed once.
+    listed = np.column_stack([F[best], rows.X[eligible[best]]])
+    best = np.delete(best, 1 + np.flatnonzero((listed[1:] == listed[:-1]).all(axis=1)))
     return eligible[best if size is None else best[representatives(F[best], size)]]
 
 

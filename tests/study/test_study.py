@@ -182,6 +182,12 @@ def test_the_front_is_in_the_users_signs_and_keeps_ties():
     assert (front.ids.tolist(), front.F.tolist()) == ([1, 0, 3], [[1, 2], [3, 9], [3, 9]])
 
 
+def test_a_design_built_for_several_suggestions_is_on_the_front_once():
+    study = at.Study(BOX, budget=3, algorithm="nsga2")
+    study.tell(study.ask(3), [[1, 2]] * 3, [0] * 3, actual=[[0.5] * 4, [0.25] * 4, [0.5] * 4])
+    assert sorted(study.front().ids) == [0, 1]
+
+
 def test_a_thinned_front_keeps_its_ends_and_ignores_how_dense_it_was():
     t = np.linspace(0, 1, 5000) ** 3
     study = _told(np.column_stack([t, 1e9 * (1 - t)]), ["min", "min"])
