@@ -5,6 +5,7 @@ from asktell._errors import AskTellError, ConflictError, StorageError, UnknownTr
 from asktell.problem._constraints import AtLeast, AtMost, EqualTo, PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Real
+from asktell.storage._copy import copy_study
 from asktell.study._history import Event
 from asktell.study._outcome import Outcome
 from asktell.study._papers import CTAEA
@@ -35,5 +36,6 @@ __all__ = [
     "Study",
     "Trial",
     "UnknownTrialError",
+    "copy_study",
     "algorithms",
 ]

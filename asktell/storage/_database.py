@@ -4,7 +4,7 @@ import os
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -48,6 +48,8 @@ class Database(ABC):
     location: str
     """Fit for a message: never with a password."""
     driver_error: type[Exception]
+    patience = 600.0
+    """Seconds to wait for a lock, or for a server that has gone away. A change also reaches a wait under way."""
 
     def __init__(self, engine: sa.Engine) -> None:
         self._engine = engine
@@ -60,6 +62,9 @@ class Database(ABC):
     @abstractmethod
     def begin(self, write: bool) -> None:
         """Start a transaction, on a connection that is in autocommit mode."""
+
+    @abstractmethod
+    def commit(self) -> None: ...
 
     @abstractmethod
     def explain(self, error: Exception) -> str:
@@ -88,12 +93,23 @@ class Database(ABC):
     def back_up(self, revision: str) -> None:
         """Copy everything before a migration. Called while this connection holds the write lock."""
 
+    def alone(self) -> AbstractContextManager[None]:
+        """Keeps others from adding a table or a study, where a write transaction does not do that by itself."""
+        return nullcontext()
+
+    def failure(self, error: Exception) -> StorageError:
+        return StorageError(self.explain(error))
+
     @property
     def connection(self) -> sa.Connection:
-        if self._connection is None:
-            self._connection = self._engine.connect()
-            self._cursor = self._connection.connection.driver_connection.cursor()  # type: ignore[union-attr]
+        """For use inside a session."""
+        assert self._connection is not None
         return self._connection
+
+    def _open(self) -> None:
+        connection = self._engine.connect()
+        self._cursor = connection.connection.driver_connection.cursor()  # type: ignore[union-attr]
+        self._connection = connection
 
     @contextmanager
     def session(self) -> Iterator[None]:
@@ -103,11 +119,13 @@ class Database(ABC):
             self._pid, self._lock, self._connection = os.getpid(), threading.RLock(), None
         with self._lock:
             try:
-                self.connection  # noqa: B018  (connects)
+                if self._connection is None:
+                    self._open()
                 yield
             except (self.driver_error, sa.exc.DBAPIError) as error:
+                failure = self.failure(getattr(error, "orig", error))
                 self.close()  # the next call starts afresh, and succeeds if the cause is gone
-                raise StorageError(self.explain(getattr(error, "orig", error))) from error
+                raise failure from error
 
     @contextmanager
     def transaction(self, *, write: bool) -> Iterator[None]:
@@ -115,7 +133,7 @@ class Database(ABC):
             try:
                 self.begin(write)
                 yield
-                self.run("COMMIT")
+                self.commit()
             except BaseException:
                 with suppress(self.driver_error):  # the database may have rolled back by itself
                     self.run("ROLLBACK")
@@ -149,7 +167,10 @@ class Database(ABC):
     def close(self) -> None:
         with self._lock:
             connection, self._connection = self._connection, None
-            if connection is not None and self._pid == os.getpid():
-                with suppress(self.driver_error, sa.exc.DBAPIError):
+            if self._pid != os.getpid():
+                _inherited.append((connection, self._cursor))
+            elif connection is not None:
+                with suppress(self.driver_error):
                     self._cursor.close()
-                    connection.close()
+                connection.invalidate()  # closes it without a last rollback, which a broken one would fail
+                connection.close()

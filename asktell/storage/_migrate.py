@@ -59,7 +59,13 @@ def _upgrade(database: Database) -> None:
     settings = config.Config()
     settings.set_main_option("script_location", _scripts().replace("%", "%%"))
     # With SQLAlchemy's transaction open as well, Alembic leaves the commit to us: all steps happen, or none.
-    with _alembic_lock, database.session(), database.connection.begin(), database.transaction(write=True):
+    with (
+        _alembic_lock,
+        database.alone(),
+        database.session(),
+        database.connection.begin(),
+        database.transaction(write=True),
+    ):
         revision = _revision(database)  # another process may have been quicker
         if revision == _schema.REVISION:
             return

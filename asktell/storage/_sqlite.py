@@ -1,8 +1,12 @@
 """What is particular to SQLite: the file, its locks and its journal."""
 
+import logging
 import os
+import random
 import sqlite3
+import threading
 import time
+import weakref
 from contextlib import AbstractContextManager, closing
 from pathlib import Path
 
@@ -10,9 +14,17 @@ import sqlalchemy as sa
 
 from asktell._errors import StorageError
 from asktell.storage._database import Database
+from asktell.storage._mounts import network_kind
 
-_LOCK_SECONDS = 600.0
+_log = logging.getLogger("asktell")
+
+_LEAVE_WAL_SECONDS = 10.0
 _VERIFY_UP_TO_BYTES = 16 * 2**20  # beyond this a check would slow every opening; damage then shows when it is read
+
+_jitter = random.SystemRandom()  # leaves the user's random numbers alone
+_warned: set[Path] = set()
+_in_use: "weakref.WeakSet[SQLite]" = weakref.WeakSet()
+_forking = threading.local()
 
 
 class SQLite(Database):
@@ -23,9 +35,11 @@ class SQLite(Database):
         self.location = str(path)
         self._create = create
         self._frozen = False
+        self._network = network_kind(self.path)
         super().__init__(
             sa.create_engine("sqlite://", creator=self._connect, poolclass=sa.NullPool, paramstyle="named")
         )
+        _in_use.add(self)
 
     def _connect(self) -> sqlite3.Connection:
         if self.path.is_dir():
@@ -40,7 +54,8 @@ class SQLite(Database):
             f"{self.path.as_uri()}?mode={mode}", uri=True, timeout=1.0, isolation_level=None, check_same_thread=False
         )
         try:
-            _patiently(connection, "PRAGMA synchronous = FULL")
+            # A rollback journal commits by being deleted, and only EXTRA waits until that is on disk.
+            self._patiently(connection, f"PRAGMA synchronous = {'EXTRA' if self._network else 'FULL'}")
             connection.execute("PRAGMA fullfsync = ON")  # macOS otherwise leaves the commit in the drive's cache
         except sqlite3.Error:
             connection.close()
@@ -54,9 +69,24 @@ class SQLite(Database):
         return super().session()
 
     def begin(self, write: bool) -> None:
-        _patiently(self._cursor, "BEGIN IMMEDIATE" if write else "BEGIN")
+        self._patiently(self._cursor, "BEGIN IMMEDIATE" if write else "BEGIN")
         if not write:
-            _patiently(self._cursor, "PRAGMA schema_version")  # takes the read lock now, where waiting is safe
+            self._patiently(self._cursor, "PRAGMA schema_version")  # takes the read lock now, where waiting is safe
+
+    def commit(self) -> None:
+        self._patiently(self._cursor, "COMMIT")  # without a write-ahead log it must wait for readers
+
+    def _patiently(self, cursor: sqlite3.Connection | sqlite3.Cursor, sql: str) -> None:
+        """Wait for a lock in short turns: Ctrl-C works between them, and some statements do not wait by themselves."""
+        started = time.monotonic()
+        while True:
+            try:
+                cursor.execute(sql).fetchall()
+                return
+            except sqlite3.OperationalError as error:
+                if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > started + self.patience:
+                    raise
+                time.sleep(0.002)
 
     def is_absent(self) -> bool:
         return not os.path.lexists(self.path)
@@ -75,8 +105,40 @@ class SQLite(Database):
                 raise StorageError(self._damaged(" ".join(finding.split())))
 
     def claim(self) -> None:
-        if not self._frozen and os.access(self.path, os.W_OK):
-            _patiently(self._cursor, "PRAGMA journal_mode = WAL")
+        if self._frozen or not os.access(self.path, os.W_OK):
+            return
+        if self._network is None:
+            self._patiently(self._cursor, "PRAGMA journal_mode = WAL")
+            return
+        self._leave_wal()
+        if self.path not in _warned:
+            _warned.add(self.path)
+            _log.warning(
+                "%s is on a network file system (%s), so it uses SQLite's slower rollback journal. Use it from one "
+                "machine at a time. To share a study between machines, serve it over HTTP with `asktell serve`, or "
+                "keep it in PostgreSQL.",
+                self.location,
+                self._network,
+            )
+
+    def _leave_wal(self) -> None:
+        """That takes the only connection to the file, so processes that try at once must let go in between."""
+        deadline = time.monotonic() + _LEAVE_WAL_SECONDS
+        while True:
+            try:
+                self.run("PRAGMA journal_mode = DELETE")
+                return
+            except sqlite3.OperationalError as error:
+                if _code(error) != sqlite3.SQLITE_BUSY:
+                    raise
+            self.close()
+            if time.monotonic() > deadline:
+                raise StorageError(
+                    f"{self.location} is on a network file system, and another program has it open in a mode that is "
+                    "not safe there. Close that program, or share the study over HTTP or in PostgreSQL."
+                )
+            time.sleep(_jitter.uniform(0.01, 0.3))
+            self._open()
 
     def back_up(self, revision: str) -> None:
         target = Path(f"{self.path}.before-upgrade-{revision}.bak")
@@ -102,7 +164,7 @@ class SQLite(Database):
             case sqlite3.SQLITE_CANTOPEN:
                 cause = "it cannot be opened; it may be gone, or its folder read-only or full. Mend that"
             case sqlite3.SQLITE_BUSY | sqlite3.SQLITE_LOCKED:
-                cause = f"another program has kept it locked for {_LOCK_SECONDS / 60:.0f} minutes. Close that program"
+                cause = f"another program has kept it locked for {self.patience:.0f} s. Close that program"
             case _:
                 cause = f"{error}. Mend that"
         return f"Cannot use {self.location}: {cause} and try again. Nothing was stored, and earlier results are safe."
@@ -118,14 +180,22 @@ def _code(error: Exception) -> int:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF
 
 
-def _patiently(cursor: sqlite3.Connection | sqlite3.Cursor, sql: str) -> None:
-    """Wait for a lock in short turns: Ctrl-C works between them, and some statements do not wait by themselves."""
-    deadline = time.monotonic() + _LOCK_SECONDS
-    while True:
-        try:
-            cursor.execute(sql).fetchall()
-            return
-        except sqlite3.OperationalError as error:
-            if _code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                raise
-            time.sleep(0.002)
+def _close_before_fork() -> None:
+    """A child would inherit SQLite's record of this process's locks without the locks, and could lose its commits."""
+    _forking.locks = []
+    for database in list(_in_use):
+        if database._lock.acquire(timeout=5):
+            _forking.locks.append(database._lock)
+            if database._connection is not None and not database._cursor.connection.in_transaction:
+                database.close()
+
+
+def _resume_after_fork() -> None:
+    for lock in _forking.locks:
+        lock.release()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_close_before_fork, after_in_parent=_resume_after_fork, after_in_child=_resume_after_fork
+    )

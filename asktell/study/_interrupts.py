@@ -18,7 +18,8 @@ class _Terminated(BaseException):
 class Interrupts:
     """Inside the block a first signal takes effect only during `allowing`. A program's own handlers are left alone."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_signal: Callable[[], None]) -> None:
+        self._on_signal = on_signal
         self.received: int | None = None
         self._allowed = False
         self._pid = os.getpid()
@@ -48,6 +49,7 @@ class Interrupts:
             signal.raise_signal(number)
             return
         insisting, self.received = self.received is not None, number
+        self._on_signal()
         if self._allowed or insisting:
             self.check()
 

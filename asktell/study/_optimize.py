@@ -3,11 +3,15 @@
 import logging
 import math
 import threading
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from asktell import _checks
-from asktell._errors import AskTellError, show
+from asktell._errors import AskTellError, StorageError, show
+from asktell.storage._contract import Store
+from asktell.storage._sql import SqlStore
 from asktell.study import _asking
 from asktell.study._batching import Batching, batching_for
 from asktell.study._engines import engine_for
@@ -26,6 +30,7 @@ _log = logging.getLogger("asktell")
 
 _MOST_PROCESSES = 1024
 _MOST_JOBS = 100_000
+_HURRIED_SECONDS = 1.0
 
 
 def optimize(study: "Study", evaluate: Any, *, workers: Any, executor: Any, timeout: Any, progress: Any) -> None:
@@ -33,13 +38,17 @@ def optimize(study: "Study", evaluate: Any, *, workers: Any, executor: Any, time
         raise AskTellError(f"evaluate must be a simulator or a function that takes params, not {show(evaluate)}.")
     workers = _checks.whole(workers, "workers", 1, _MOST_PROCESSES if executor is None else _MOST_JOBS)
     timeout, evaluator = _checked_timeout(timeout), Evaluator(study.problem, evaluate)
-    with Interrupts() as interrupts:
+    with _impatience(study._store) as hurry, Interrupts(hurry) as interrupts:
         try:
             with reporting(study, progress) as report, Tenure(study._store, study.lease) as tenure:
-                _drive(Run(study, tenure, interrupts, report), study, evaluator, workers, executor, timeout)
+                try:
+                    _drive(Run(study, tenure, interrupts, report), study, evaluator, workers, executor, timeout)
+                except StorageError:
+                    hurry()
+                    raise
         except BaseException as error:
             if interrupts.received or isinstance(error, KeyboardInterrupt):
-                _log.warning("%s", _how_to_resume(study))
+                _log.warning("%s", _how_to_resume(study), extra={"how_to_resume": True})
             raise
     if left_over := _asking.explain_empty(study._header()):
         _log.warning("%s", left_over)
@@ -81,3 +90,16 @@ def _how_to_resume(study: "Study") -> str:
     if store.durable:
         return f"Interrupted. Every finished result is kept in {store.location}. To resume, run the same command again."
     return "Interrupted. The study in memory keeps every finished result. To resume, call optimize() on it again."
+
+
+@contextmanager
+def _impatience(store: Store) -> Iterator[Callable[[], None]]:
+    """Gives a function that cuts short every wait for the database, for when the run is ending anyway."""
+    if not isinstance(store, SqlStore):
+        yield lambda: None
+        return
+    usual = store.database.patience
+    try:
+        yield partial(setattr, store.database, "patience", _HURRIED_SECONDS)
+    finally:
+        store.database.patience = usual

@@ -11,9 +11,11 @@ from asktell._errors import AskTellError, show
 from asktell.algorithms import _registry
 from asktell.problem._problem import Problem
 from asktell.storage._contract import Answer, Header, ResultRows, Store
+from asktell.storage._database import repeated_if_cut_off
 from asktell.storage._open import Storage, create_store, find_store, load_store
 from asktell.study import _asking, _holds, _selection, _settings, _telling
 from asktell.study._history import Event, event_of
+from asktell.study._overview import Follower, Overview
 from asktell.study._results import Results
 from asktell.study._search import Search
 from asktell.study._status import Status, status_of
@@ -78,6 +80,7 @@ class Study:
     def _attach(self, problem: Problem, store: Store, name: str) -> None:
         self._problem, self._open_store, self._name = problem, store, name
         self._search = Search(problem, store)
+        self._follower = Follower(problem, store)
         self._closed = False
         self._last_explanation: str | None = None
 
@@ -200,6 +203,7 @@ class Study:
                 self._store, header, _holds.open_holds(self._problem, self._store, header, targets), text, retry
             )
 
+    @repeated_if_cut_off
     def renew(self, trial: Any, lease: float | None = None) -> None:
         """Report that work goes on, so that a trial is not offered again for another `lease` seconds from now.
 
@@ -280,6 +284,16 @@ class Study:
     def status(self) -> Status:
         return status_of(self._header(), self._problem._space)
 
+    def plot(self) -> dict[str, Any]:
+        """The report's Plotly figures by name: "front", "progress" and "constraints". A notebook displays them all."""
+        from asktell.study._charts import plot
+
+        return plot(self._overview())
+
+    def _overview(self) -> Overview:
+        self._store  # noqa: B018  (refuses a closed study)
+        return self._follower.look()
+
     def history(self, *, after: int = 0, limit: int | None = None) -> list[Event]:
         """The log, retracted results included: up to `limit` events after the one numbered `after`."""
         after, limit = _checks.whole(after, "after", 0), None if limit is None else _checks.whole(limit, "limit", 1)
@@ -322,6 +336,11 @@ class Study:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _repr_html_(self) -> str | None:
+        from asktell.study._display import study_html
+
+        return None if self._closed else study_html(repr(self)[1:-1], self._problem, self.status())
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self._name!r} in {self._open_store.location}>"

@@ -8,14 +8,17 @@ import pytest
 
 from asktell.storage._contract import FAILED, PENDING, TOLD, WITHDRAWN, Header, Hold, NewResults, Snapshot
 from asktell.storage._open import create_store
+from tests.support import postgres
 from tests.support.studies import BOX
 
 HELD = Hold(None, math.inf)
 ODD_FLOATS = [0.1 + 0.2, -0.0, 5e-324, 1.7976931348623157e308]
 
 
-@pytest.fixture(params=["memory", "sqlite"])
+@pytest.fixture(params=["memory", "sqlite", "postgresql"])
 def storage(request, tmp_path):
+    if request.param == "postgresql":
+        return postgres.new_database()
     return None if request.param == "memory" else tmp_path / "study.db"
 
 
