@@ -87,11 +87,11 @@ def factory_of(name: str) -> Callable[..., Simulator]:
 
 
 def _find(name: str, entries: dict[str, Entry]) -> Entry | None:
-    key = _key(name)
-    return next((entry for known, entry in entries.items() if _key(known) == key), None)
+    key = key_of(name)
+    return next((entry for known, entry in entries.items() if key_of(known) == key), None)
 
 
-def _key(name: object) -> str:
+def key_of(name: object) -> str:
     return str(name).lower().replace("-", "").replace("_", "")
 
 

@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 from asktell import _checks, _limits
 from asktell._arrays import Floats
 from asktell._errors import AskTellError, show
+from asktell.analysis._spread import spread
 
 from .._simulator import VectorizedSimulator
+from ._fronts import nearest_feasible
 
 _LARGEST_FRONT = 10_000
 
@@ -48,11 +50,10 @@ class SuiteProblem(VectorizedSimulator):
 
         A front that consists of isolated points gives fewer.
         """
-        from . import _fronts  # it imports moocore, which evaluation does not need
-
         size = _checks.whole(size, "The size of a true front", 1, _LARGEST_FRONT)
         positions = self._front_positions(max(16_384, 8 * size))
-        return _fronts.spread(_fronts.nearest_feasible(self._front_outputs, positions, *self._front_distances), size)
+        front = nearest_feasible(self._front_outputs, positions, *self._front_distances)
+        return front[np.sort(spread(front, size))]
 
 
 def objective_count(m: object, name: str, default: int, *, fixed: bool = False) -> int:

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from itertools import pairwise
 
-import moocore
 import numpy as np
 
 from asktell._arrays import Bools, Floats
+from asktell.analysis._front import nondominated
 
 Outputs = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
@@ -16,7 +16,7 @@ _ROUNDING = 1e-12  # fronts lie on the boundaries of constraints
 
 
 def nearest_feasible(outputs: Outputs, P: Floats, nearest: float, farthest: float) -> Floats:
-    """The non-dominated feasible objectives among these positions, at distances from `nearest` to `farthest`."""
+    """The non-dominated feasible objectives at these positions and this range of distances, in rising order."""
     F, G = outputs(P, np.full((len(P), 1), nearest))
     violated = G > _ROUNDING
     blocked = violated.any(axis=1)
@@ -24,9 +24,8 @@ def nearest_feasible(outputs: Outputs, P: Floats, nearest: float, farthest: floa
     if farthest > nearest and blocked.any():
         distances = np.linspace(nearest, farthest, _STEPS + 1)
         F = np.vstack([F, _on_boundaries(outputs, P[blocked], violated[blocked], distances)])
-    F = F.round(12) + 0.0  # or a cosine's 6e-17 would keep a dominated point
-    front: Floats = F[moocore.is_nondominated(F)] if len(F) else F
-    return front
+    F = np.unique(F.round(12) + 0.0, axis=0)  # unrounded, a cosine's 6e-17 would keep a dominated point
+    return F[nondominated(F)]
 
 
 def _on_boundaries(outputs: Outputs, P: Floats, violated: Bools, distances: Floats) -> Floats:
@@ -49,21 +48,3 @@ def _on_boundaries(outputs: Outputs, P: Floats, violated: Bools, distances: Floa
     F, G = outputs(P, inside + step)
     feasible: Floats = F[(G <= 2 * _ROUNDING).all(axis=1)]
     return feasible
-
-
-def spread(F: Floats, size: int) -> Floats:
-    """`size` rows in order of the first objective: the extremes, then each time the row farthest from those taken."""
-    if len(F) > size:
-        points = np.ascontiguousarray(F.T)
-        lengths = np.square(F).sum(axis=1)
-        extremes = list(dict.fromkeys([*F.argmax(axis=0), *F.argmin(axis=0)]))
-        gaps = np.full(len(F), np.inf)
-        taken = []
-        for turn in range(size):
-            row = extremes[turn] if turn < len(extremes) else gaps.argmax()
-            taken.append(row)
-            np.minimum(gaps, lengths + lengths[row] - (2 * F[row]) @ points, out=gaps)
-            gaps[row] = -np.inf
-        F = F[taken]
-    ordered: Floats = F[np.lexsort(F.T[::-1])]
-    return ordered

@@ -57,7 +57,7 @@ def installed(tmp_path, monkeypatch):
 def test_names_ignore_case_and_hyphens_and_stay_distinct():
     problems = [adapters.load(name).problem for name in ("LIR-CMOP13", "lircmop13", "Lir_Cmop-13")]
     assert problems[0] == problems[1] == problems[2] != adapters.load("lircmop1").problem
-    assert len({_registry._key(name) for name in adapters.names()}) == len(adapters.names())
+    assert len({_registry.key_of(name) for name in adapters.names()}) == len(adapters.names())
 
 
 def test_every_built_in_name_leads_to_a_factory():

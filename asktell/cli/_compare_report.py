@@ -1,0 +1,120 @@
+"""Turns a comparison's runs into tables and plots."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from asktell._arrays import Floats
+from asktell._errors import AskTellError
+from asktell.analysis import _comparison_plots
+from asktell.analysis._comparison import Contest, Run, indicators_for
+from asktell.analysis._standings import Cell, Standings
+from asktell.cli._common import note, show, show_json
+from asktell.cli._compare_plan import Plan, Subject
+from asktell.cli._compare_runs import Job, file_name
+from asktell.tables._files import replacing
+from asktell.tables._text import aligned, counted, write_csv
+
+
+@dataclass(frozen=True)
+class Report:
+    """Made before the runs, so that what would stop it is known at once."""
+
+    plan: Plan
+    folder: Path
+    indicator: str
+    size: int | None
+    population: bool
+    plots: bool
+
+    def __post_init__(self) -> None:
+        if self.indicator not in self._indicators:
+            raise AskTellError("These problems have too many objectives for the hypervolume. Use --indicator igd+.")
+        if self.plots:
+            try:
+                _comparison_plots.check_available()
+            except AskTellError as error:
+                raise AskTellError(f"{error}\nOr do without plots: --no-plots") from None
+
+    @property
+    def _indicators(self) -> list[str]:
+        return indicators_for([len(subject.problem.objectives) for subject in self.plan.subjects])
+
+    def write(self, jobs: list[Job], *, as_json: bool) -> None:
+        runs: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
+        for job in jobs:
+            runs[job.subject.label][job.entrant.label].append(job.load(self.size, self.population))
+        contests = [
+            Contest(subject.label, subject.problem.objectives, runs[subject.label], _true_front(subject))
+            for subject in self.plan.subjects
+        ]
+        tables = {indicator: Standings(contests, indicator) for indicator in self._indicators}
+        chosen = tables[self.indicator]
+        if as_json:
+            show_json({name: _as_json(table) for name, table in tables.items()})
+        else:
+            heading, *rows = ([text for text, _ in row] for row in chosen.rows())
+            lines = aligned(dict(zip(heading, zip(*rows, strict=True), strict=True)))
+            show("\n".join([chosen.title, "", *lines, "", *chosen.notes()]))
+        self._write_tables(contests, list(tables.values()))
+        for contest in contests:
+            if failed := sum(run.failed for runs in contest.runs.values() for run in runs):
+                note(f"{counted(failed, 'evaluation')} of {contest.name} failed. runs.csv says in which runs.")
+            if self.plots:
+                fronts, convergence = (self.folder / name for name in _pictures(contest))
+                with replacing(fronts) as new_fronts, replacing(convergence) as new_convergence:
+                    scores = chosen.scores[contest.name]
+                    _comparison_plots.write_plots(contest, self.indicator, scores, new_fronts, new_convergence)
+
+    def _write_tables(self, contests: list[Contest], tables: list[Standings]) -> None:
+        judged = "population" if self.population else "front"
+        judged = f"up to {self.size:,} designs of its {judged}" if self.size else f"its {judged}"
+        budgets = " or ".join(dict.fromkeys(f"{subject.budget:,}" for subject in self.plan.subjects))
+        parts = [f"# Comparison\n\nEach run has {budgets} evaluations, and is judged by {judged}.\n"]
+        parts += [table.markdown() for table in tables]
+        if self.plots:
+            parts += ["## Plots\n", *(f"![]({name})\n" for contest in contests for name in _pictures(contest))]
+        with replacing(self.folder / "table.md") as temporary:
+            temporary.write_text("\n".join(parts), encoding="utf-8", errors="replace")
+        _write_rows(self.folder / "table.csv", [row for table in tables for row in _cells(table)])
+        each_run = [
+            {"problem": contest.name, "algorithm": algorithm, "seed": i + 1, "designs": len(run.found)}
+            | {"failed_evaluations": run.failed}
+            | {table.indicator: float(table.scores[contest.name][algorithm][i]) for table in tables}
+            for contest in contests
+            for algorithm, runs in contest.runs.items()
+            for i, run in enumerate(runs)
+        ]
+        _write_rows(self.folder / "runs.csv", each_run)
+
+
+def _true_front(subject: Subject) -> Floats | None:
+    compute = getattr(subject.simulator, "true_front", None)
+    try:
+        return None if compute is None else np.asarray(compute(), dtype=np.float64)
+    except AskTellError:  # that of this member of the suite is not known
+        return None
+
+
+def _pictures(contest: Contest) -> list[str]:
+    return [f"{kind}-{file_name(contest.name)}.png" for kind in ("fronts", "convergence")]
+
+
+def _cells(table: Standings) -> list[dict[str, Any]]:
+    cells: list[tuple[Cell, float]] = [pair for row in table.cells for pair in zip(row, table.mean_ranks, strict=True)]
+    return [cell._asdict() | {"mean_rank": rank} for cell, rank in cells]
+
+
+def _as_json(table: Standings) -> dict[str, Any]:
+    return {
+        "cells": [cell._asdict() for row in table.cells for cell in row],
+        "mean_ranks": dict(zip(table.algorithms, table.mean_ranks, strict=True)),
+        "friedman_p_value": table.p_value,
+    }
+
+
+def _write_rows(path: Path, rows: list[dict[str, Any]]) -> None:
+    write_csv(path, {name: [row[name] for row in rows] for name in rows[0]})
