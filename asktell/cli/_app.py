@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from asktell._errors import AskTellError
-from asktell.cli import _front, _list, _run, _status
+from asktell.cli import _front, _list, _run, _status, _web
 from asktell.cli._common import INTERRUPTED, USER_ERROR, note, show
 from asktell.cli._wording import in_command_words, without_password
 
@@ -17,6 +17,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "create": _run.create,
     "status": _status.status,
     "front": _front.front,
+    "report": _web.report,
+    "serve": _web.serve,
     "list": _list.list_names,
 }
 

@@ -101,6 +101,11 @@ class Results:
         designs = self.X if repr(self.problem.variables) == repr(problem.variables) else self.params
         return designs, F, G[:, order], self.feasible | judged_afresh, self.notes
 
+    def _repr_html_(self) -> str:
+        from asktell.study._display import results_html
+
+        return results_html(self)
+
     def __repr__(self) -> str:
         shown = self if len(self) <= 20 else self[np.r_[:10, -10:0]]
         return as_text(shown._columns(), len(self))

@@ -1,0 +1,103 @@
+"""Plotly figures as plain data, which the page, the report and notebooks all draw. Plotly itself is not imported."""
+
+import html
+from collections.abc import Mapping
+from typing import Any
+
+from asktell._arrays import Floats, Ints
+
+Figure = dict[str, Any]
+
+# The colours stay apart for people who confuse red and green.
+BLUE, PALE_BLUE, ORANGE, GREY, INK, GRID = "#1f62c4", "#b5cdf0", "#d9730d", "#a7afba", "#1c2530", "#e8ebef"
+_BARS = 12
+_LABEL_CHARACTERS = 40
+
+
+def label(text: str) -> str:
+    """The user's text, cut to length, in a form that Plotly takes for neither markup, a template nor a formula."""
+    short = text if len(text) <= _LABEL_CHARACTERS else f"{text[: _LABEL_CHARACTERS - 1]}…"
+    return html.escape(short, quote=False).replace("$", "&#36;").replace("%", "&#37;")
+
+
+def axis(title: str, **settings: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "standoff": 8},
+        "gridcolor": GRID,
+        "zeroline": False,
+        "automargin": True,
+    } | settings
+
+
+def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
+    common = {
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "margin": {"l": 16, "r": 16, "t": 36, "b": 16},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "hovermode": "closest",
+        "height": 280,
+        "uirevision": "kept",  # a live update leaves the reader's zoom alone
+    }
+    return {"data": traces, "layout": common | layout}
+
+
+def notice(text: str) -> Figure:
+    """In place of a figure that has nothing to show."""
+    words = {"text": text, "showarrow": False, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5}
+    return figure([], xaxis={"visible": False}, yaxis={"visible": False}, annotations=[words], height=120)
+
+
+def _steps(name: str, counts: Ints, values: Floats, colour: str, hover: str) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "lines" if len(counts) > 1 else "markers",
+        "name": name,
+        "x": counts.tolist(),
+        "y": values.tolist(),
+        "line": {"color": colour, "shape": "hv"},
+        "hovertemplate": f"{hover} after %{{x:,}} results<extra></extra>",
+    }
+
+
+def count_axis(title: str, most: int) -> dict[str, Any]:
+    return axis(title, rangemode="tozero", tickformat=",d", **({"dtick": 1} if most < 8 else {}))
+
+
+def best_so_far_figure(name: str, counts: Ints, best: Floats) -> Figure:
+    trace = _steps("Best so far", counts, best, BLUE, "%{y:.6g}")
+    return figure([trace], xaxis=count_axis("Results", counts[-1]), yaxis=axis(f"Best {label(name)} so far"))
+
+
+def shares_figure(counts: Ints, hypervolume: Floats, feasible: Floats) -> Figure:
+    traces = [_steps("Hypervolume, against today's", counts, hypervolume, BLUE, "%{y:.1%}")]
+    if (feasible < 1).any():
+        traces.append(_steps("Feasible results so far", counts, feasible, GREY, "%{y:.1%}"))
+    percent = axis("", tickformat=".0%", range=[-0.03, 1.03])
+    return figure(traces, xaxis=count_axis("Results", counts[-1]), yaxis=percent, showlegend=True)
+
+
+def rejections_figure(rejected: Mapping[str, int], total: int) -> Figure:
+    names = sorted(filter(rejected.get, rejected), key=lambda name: -rejected[name])[:_BARS]
+    if not names:
+        return notice("No design has been rejected.")
+    counts, places = [rejected[name] for name in names], list(range(len(names)))
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "x": counts,
+        "y": places,
+        "width": 0.6,
+        "text": [f"{count:,} ({count / total:.0%})" for count in counts],
+        "textposition": "auto",
+        "hoverinfo": "skip",
+        "marker": {"color": ORANGE},
+    }
+    listed = axis("", tickvals=places, ticktext=[f"{label(name)} " for name in names], autorange="reversed")
+    return figure(
+        [bars],
+        xaxis=count_axis("Designs rejected", counts[0]),
+        yaxis=listed | {"showgrid": False},
+        height=110 + 32 * len(names),
+    )

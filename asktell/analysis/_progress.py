@@ -1,0 +1,67 @@
+"""How a front came about, and which of its designs deserve a look. Objectives are minimised."""
+
+import numpy as np
+
+from asktell._arrays import Floats, Ints
+
+_DIRECTIONS = 256
+_ROWS_AT_ONCE = 1024
+_MARGIN = 0.1
+_BULGE = 0.01
+
+
+def unit_scaled(F: Floats, front: Floats) -> Floats:
+    """`F` on a scale where `front` runs from 0 to 1 in each objective that varies along it."""
+    low, high = front.min(axis=0) / 2, front.max(axis=0) / 2  # halved, so that no difference overflows
+    with np.errstate(over="ignore"):
+        scaled: Floats = (F / 2 - low) / np.where(high > low, high - low, np.where(low == 0, 1.0, np.abs(low)))
+    return scaled
+
+
+def hypervolume_shares(F: Floats, front: Floats, counts: Ints) -> Floats:
+    """For each of the rising `counts`, the hypervolume of that many first rows as a share of that of all rows.
+
+    The volume is an average, over directions from the reference point, of how far the set reaches. With the same
+    directions throughout, one pass estimates the whole curve for any number of objectives, and it never falls.
+    """
+    m, scaled = F.shape[1], unit_scaled(F, front)
+    # Far enough out for half of the designs to count, or else the curve would be flat until shortly before its end.
+    reference = np.clip(np.median(scaled, axis=0), 1.0, 1e6) + _MARGIN
+    gains = np.maximum(1 - scaled / reference, 0.0).astype(np.float32)
+    inverse = _inverse_directions(m)
+    reach, volumes, start = np.zeros(_DIRECTIONS), [], 0
+    for stop in counts.tolist():
+        for first in range(start, stop, _ROWS_AT_ONCE):
+            block = gains[first : min(first + _ROWS_AT_ONCE, stop)]
+            lengths = block[:, :1] * inverse[0]
+            for column in range(1, m):
+                np.minimum(lengths, block[:, column, None] * inverse[column], out=lengths)
+            np.maximum(reach, lengths.max(axis=0), out=reach)
+        volumes.append(float((reach**m).sum()))
+        start = stop
+    return np.array(volumes) / volumes[-1]
+
+
+def _inverse_directions(m: int) -> Floats:
+    if m == 2:
+        angles = (np.arange(_DIRECTIONS) + 0.5) * (np.pi / 2 / _DIRECTIONS)
+        directions = np.array([np.cos(angles), np.sin(angles)])
+    else:
+        directions = np.abs(np.random.default_rng(0).standard_normal((m, _DIRECTIONS)))
+    inverse: Floats = (np.linalg.norm(directions, axis=0) / directions).astype(np.float32)
+    return inverse
+
+
+def worth_a_look(front: Floats, names: list[str]) -> dict[int, list[str]]:
+    """By row, why it stands out: as the best in an objective, or as the knee."""
+    scaled = unit_scaled(front, front)
+    total = scaled.sum(axis=1)
+    reasons: dict[int, list[str]] = {}
+    for column, name in enumerate(names):
+        reasons.setdefault(int(np.lexsort((total, front[:, column]))[0]), []).append(f"Best {name}")
+    knee = int(total.argmin())
+    if total[knee] < total[list(reasons)].min() - _BULGE:
+        reasons[knee] = ["Knee"]
+    else:  # a straight or hollow front has no knee
+        reasons.setdefault(int(scaled.max(axis=1).argmin()), ["Most even compromise"])
+    return reasons

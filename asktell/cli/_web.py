@@ -1,0 +1,88 @@
+"""`asktell serve` and `asktell report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from asktell._errors import AskTellError, import_extra
+from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, note, open_study, show, show_json
+from asktell.tables._files import replacing
+
+
+def serve(
+    db: Db,
+    host: Annotated[
+        str, typer.Option("--host", metavar="ADDRESS", help="Where to listen. Any but loopback needs a token.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option("--port", metavar="N", min=0, max=65535, help="0 takes any free one.")] = 8642,
+    token: Annotated[
+        str | None,
+        typer.Option(
+            "--token",
+            metavar="SECRET",
+            envvar="ASKTELL_TOKEN",
+            help="What clients must send. Prefer the variable: other users can see a command line.",
+        ),
+    ] = None,
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option("--allow-host", metavar="NAME", help="A further name that clients use for this server."),
+    ] = None,
+    name: Name = DEFAULT_NAME,
+    as_json: Json = False,
+) -> None:
+    """Serve the study's web page and HTTP interface.
+
+    People enter results and explore the front in a browser, and any program can ask and tell. It prints its address
+    and runs until Ctrl-C.
+
+    Example:
+      asktell serve beam.db
+    """
+    for module in ("fastapi", "uvicorn", "plotly"):
+        import_extra(module, "web")
+    from asktell.web._access import Access
+    from asktell.web._server import Server
+
+    access = Access(host, token, allow_host or ())
+    with open_study(db, name) as study:
+        server = Server(study, access, host, port)
+        if as_json:
+            show_json({"url": server.url})
+        else:
+            show(server.url)
+        note("Open this address in a browser. Programs find the routes at /openapi.json. Ctrl-C stops the server.")
+        try:
+            server.run()
+        except KeyboardInterrupt:
+            note("Stopped. Every result that was acknowledged is stored.")
+
+
+def report(
+    db: Db,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE.html", help="Default: the database's name with .html.")
+    ] = None,
+    name: Name = DEFAULT_NAME,
+    as_json: Json = False,
+) -> None:
+    """Write one HTML file to send to a colleague.
+
+    It holds the problem, the front, a few designs worth a look, the progress and which constraints rejected most,
+    and opens without a network.
+
+    Example:
+      asktell report beam.db --out beam.html
+    """
+    from asktell.web._report import report_html
+
+    path = out or Path(f"{'report' if '://' in db else Path(db).stem}.html")
+    if path.is_file() and path.suffix.lower() not in (".html", ".htm"):
+        raise AskTellError(f"{path} exists and is not an HTML file, so it is left alone. Give a name such as a.html.")
+    with open_study(db, name) as study, replacing(path) as draft:
+        draft.write_text(report_html(study), encoding="utf-8")
+    if as_json:
+        show_json({"path": str(path)})
+    else:
+        show(f"Wrote {path}")

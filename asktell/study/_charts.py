@@ -1,0 +1,108 @@
+"""Chooses what the figures of a study show, so that their size does not grow with the study."""
+
+from typing import Any
+
+import numpy as np
+
+from asktell._arrays import Bools, Ints
+from asktell._errors import import_extra
+from asktell.analysis import _figures, _figures_front
+from asktell.analysis._figures import Figure
+from asktell.analysis._progress import hypervolume_shares, unit_scaled, worth_a_look
+from asktell.analysis._spread import spread
+from asktell.study._overview import Overview
+
+_POINTS = 600
+_LINES = 120
+_STEPS = 200
+_SURROUNDINGS = 0.5  # in a long study, other results are drawn up to this many widths of the front away from it
+
+
+class Figures(dict[str, Any]):
+    """Plotly figures by name: "front", "progress" and "constraints". A notebook displays them all."""
+
+    def show(self) -> None:
+        for figure in self.values():
+            figure.show()
+
+    _ipython_display_ = show
+
+
+def plot(overview: Overview) -> Figures:
+    plotly = import_extra("plotly.graph_objects", "plot")
+    return Figures({name: plotly.Figure(figure) for name, figure in figures(overview).items()})
+
+
+def figures(overview: Overview, chosen: Ints | None = None) -> dict[str, Figure]:
+    """`chosen` are the rows of the front that pass the reader's filters."""
+    return {
+        "front": _front(overview, overview.best if chosen is None else chosen),
+        "progress": _progress(overview),
+        "constraints": _figures.rejections_figure(rejections(overview), len(overview.rows.ids)),
+    }
+
+
+def highlights(overview: Overview, rows: Ints) -> dict[int, str]:
+    """Those of these rows of the front that are worth a look, each with the reason."""
+    if not len(rows):
+        return {}
+    reasons = worth_a_look(overview.minimised[rows], list(overview.problem.objectives))
+    return {int(rows[row]): ", ".join(why) for row, why in reasons.items()}
+
+
+def rejections(overview: Overview) -> dict[str, int]:
+    """How many designs each constraint rejected. A design can count for several."""
+    problem, rows = overview.problem, overview.rows
+    broken = problem._outputs.margins(rows.G) > 0
+    counts = dict(zip(problem.constraints, broken.sum(axis=0).tolist(), strict=True))
+    return counts | {problem._column("(no constraint named)"): int((~rows.feasible & ~broken.any(axis=1)).sum())}
+
+
+def _front(overview: Overview, chosen: Ints) -> Figure:
+    rows, F = overview.rows, overview.minimised
+    scatter = F.shape[1] <= _figures_front.SCATTER_OBJECTIVES
+    most, measured = _POINTS if scatter else _LINES, np.isfinite(F[:, 0])
+    groups = {_figures_front.CLOSEST: overview.nearest[measured[overview.nearest]]}
+    for kind, part in ((_figures_front.FRONT, chosen), (_figures_front.FILTERED, np.setdiff1d(overview.best, chosen))):
+        groups[kind] = _covering(overview, part, most)
+    if scatter:
+        others = measured & _near_the_front(overview)
+        others[overview.best] = others[overview.nearest] = False
+        groups[_figures_front.BEATEN] = _every_nth(np.flatnonzero(others & rows.feasible), most)
+        groups[_figures_front.INFEASIBLE] = _every_nth(np.flatnonzero(others & ~rows.feasible), most)
+    points = {kind: _figures_front.Points(rows.ids[part], rows.F[part]) for kind, part in groups.items()}
+    return _figures_front.front_figure(overview.problem.objectives, points)
+
+
+def _near_the_front(overview: Overview) -> Bools:
+    F, front = overview.minimised, overview.minimised[overview.best]
+    if len(F) <= _POINTS or len(front) < 3:
+        return np.ones(len(F), bool)
+    near: Bools = (np.abs(unit_scaled(F, front) - 0.5) <= 0.5 + _SURROUNDINGS).all(axis=1)
+    return near
+
+
+def _every_nth(rows: Ints, most: int) -> Ints:
+    return rows if len(rows) <= most else rows[np.linspace(0, len(rows) - 1, most).astype(np.int64)]
+
+
+def _covering(overview: Overview, rows: Ints, most: int) -> Ints:
+    if len(rows) <= most:
+        return rows
+    F = overview.minimised[rows]
+    pool = np.union1d(_every_nth(np.arange(len(rows)), 10 * most), [*F.argmin(axis=0), *F.argmax(axis=0)])
+    return rows[pool[spread(unit_scaled(F[pool], F), most)]]
+
+
+def _progress(overview: Overview) -> Figure:
+    problem, rows = overview.problem, overview.rows
+    if not len(overview.best):
+        return _figures.notice("Progress shows from the first feasible design on.")
+    counts = _every_nth(np.arange(1, len(rows.ids) + 1), _STEPS)
+    eligible = np.flatnonzero(rows.feasible & (problem._designs.overshoot(rows.X) == 0))
+    F, among_first = overview.minimised[eligible], np.searchsorted(eligible, counts)
+    if F.shape[1] == 1:
+        best = np.minimum.accumulate(F[:, 0])[among_first[among_first > 0] - 1] * problem._outputs.signs[0]
+        return _figures.best_so_far_figure(next(iter(problem.objectives)), counts[among_first > 0], best)
+    shares = hypervolume_shares(F, overview.minimised[overview.best], among_first)
+    return _figures.shares_figure(counts, shares, rows.feasible.cumsum()[counts - 1] / counts)

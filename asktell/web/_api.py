@@ -1,0 +1,125 @@
+"""The routes that programs call. docs/http.md describes them."""
+
+import dataclasses
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Body, Query
+
+from asktell import _checks
+from asktell._errors import AskTellError, show, suggest
+from asktell.problem._problem import Problem
+from asktell.study import _telling
+from asktell.study._results import Results
+from asktell.study._status import Status
+from asktell.study._study import Study
+from asktell.study._trials import Batch
+from asktell.web import _messages
+from asktell.web._replies import Reply, plain
+
+_NOT_FINITE = ("NaN", "Infinity", "-Infinity")
+_REFUSALS: dict[int | str, dict[str, Any]] = {
+    "4XX": {"model": _messages.Refusal, "description": "Refused. Nothing was stored."},
+    503: {"model": _messages.Refusal, "description": "The database cannot be used at the moment. Try again."},
+}
+
+
+def api_routes(study: Study) -> APIRouter:
+    router = APIRouter(prefix="/api", responses=_REFUSALS, generate_unique_id_function=lambda route: route.name)
+
+    @router.post("/ask", response_model=_messages.Asked)
+    def ask(body: _messages.Ask | None = None) -> Reply:
+        """Hand out up to `n` trials. Never waits: the list is empty when there is nothing to hand out."""
+        body = body or _messages.Ask()
+        key = None if body.key is None else _checks.name(body.key, "The key")
+        batch = study._ask(body.n, lease=body.lease, key=key)
+        return Reply({"trials": _trials(batch), "done": not len(batch) and study.status().done})
+
+    @router.post("/tell", response_model=_messages.Stored)
+    def tell(results: Annotated[_messages.Tells, Body()]) -> Reply:
+        """Store a result, or a list of them whole or not at all. Sending the same result again changes nothing."""
+        return Reply({"ids": _tell(study, results)})
+
+    @router.post("/fail", response_model=_messages.Stored)
+    def fail(body: _messages.Fail) -> Reply:
+        """Report that an evaluation broke, which says nothing about the design."""
+        study.fail(body.id, body.reason, retry=body.retry)
+        return Reply({"ids": body.id})
+
+    @router.post("/renew", response_model=_messages.Stored)
+    def renew(body: _messages.Renew) -> Reply:
+        """Say that a trial is still being evaluated, so that it is not offered to another worker."""
+        study.renew(body.id, body.lease)
+        return Reply({"ids": body.id})
+
+    @router.post("/retract", response_model=_messages.Stored)
+    def retract(body: _messages.Retract) -> Reply:
+        """Withdraw a wrong result. The trial is pending again, and the history keeps both entries."""
+        study.retract(body.id)
+        return Reply({"ids": body.id})
+
+    @router.get("/status", response_model=Status)
+    def status() -> Reply:
+        """Where the study stands."""
+        return Reply(dataclasses.asdict(study.status()))
+
+    @router.get("/front", response_model=_messages.Front)
+    def front(size: Annotated[int | None, Query(ge=1, le=_messages.BATCH_ROWS)] = None) -> Reply:
+        """The whole front, or `size` designs that keep its extremes and cover it evenly."""
+        overview = study._overview()
+        return Reply({"front": _results(overview.front(size)), "closest": _results(overview.closest())})
+
+    @router.get("/pending", response_model=_messages.Trials)
+    def pending() -> Reply:
+        """The trials that were handed out and have neither a result nor failed for good."""
+        return Reply({"trials": _trials(study.pending())})
+
+    @router.get("/problem", response_model=dict[str, dict[str, Any]])
+    def problem() -> Reply:
+        """The variables, objectives and constraints, laid out as in a study file."""
+        return Reply(study.problem.to_dict())
+
+    return router
+
+
+def _trials(batch: Batch) -> list[dict[str, Any]]:
+    return [{"id": trial.id, "params": trial.params} for trial in batch]
+
+
+def _results(results: Results) -> list[dict[str, Any]]:
+    names = [*results.problem.objectives, *results.problem.constraints]
+    columns = results.ids.tolist(), results.params, results.F.tolist(), results.G.tolist(), results.feasible.tolist()
+    return [
+        {
+            "id": trial,
+            "params": params,
+            "values": dict(zip(names, map(plain, F + G), strict=True)),
+            "feasible": feasible,
+            "note": note,
+        }
+        for trial, params, F, G, feasible, note in zip(*columns, results.notes, strict=True)
+    ]
+
+
+def _tell(study: Study, results: list[_messages.Tell]) -> list[int]:
+    """Row by row in one transaction, because a list may mix trials with outside results."""
+    reports = []
+    for index, result in enumerate(results):
+        try:
+            reports.append(_report(study.problem, result))
+        except AskTellError as error:
+            raise AskTellError(f"In item {index} of the list: {error}" if len(results) > 1 else str(error)) from None
+    with study._store.transaction(write=True) as header:
+        return [int(_telling.record(study.problem, study._store, header, report)[0]) for report in reports]
+
+
+def _report(problem: Problem, result: _messages.Tell) -> _telling.Report:
+    if result.id is None and result.params is None:
+        raise AskTellError("Say which design this is about: give the field 'id', or 'params' for an outside result.")
+    F: dict[str, Any] = {}
+    G: dict[str, Any] = {}
+    for name, value in result.values.items():
+        if name not in problem.objectives and name not in problem.constraints:
+            known = [*problem.objectives, *problem.constraints]
+            raise AskTellError(f"There is no objective or constraint {show(name)}. {suggest(name, known)}")
+        (F if name in problem.objectives else G)[name] = float(value) if value in _NOT_FINITE else value
+    return _telling.read_report(problem, result.params, F, G, result.id, result.feasible, result.actual, result.note)

@@ -1,0 +1,160 @@
+"""Stores what a person typed into the page, and takes it back."""
+
+import time
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import BaseModel
+
+from asktell import _checks
+from asktell._errors import AskTellError, ConflictError
+from asktell.problem._constraints import PassFail
+from asktell.problem._problem import Problem
+from asktell.problem._variables import Choice, Ordinal, Variable
+from asktell.storage._contract import FAILED, TOLD, Hold
+from asktell.study import _display, _holds, _telling
+from asktell.study._results import Results
+from asktell.study._study import Study
+from asktell.study._targets import look_up, read_designs, read_trials
+from asktell.tables._cells import CellReader
+from asktell.web._messages import Id
+from asktell.web._views import card
+
+
+class Form(BaseModel):
+    """The fields of one design's form, as text and in declaration order. Empty means "not measured", or "as suggested".
+
+    A value from a list of choices is its position there, which keeps "7" and 7 apart.
+    """
+
+    id: Id
+    outcome: Literal["measured", "rejected", "broken"]
+    """The last stands for "could not be evaluated"."""
+    values: list[str]
+    built: list[str]
+    note: str
+
+
+def save(study: Study, form: Form) -> dict[str, Any]:
+    """The reply has a `message` if the form was stored, and otherwise its `faults`, each with its field if any."""
+    try:
+        if form.outcome == "broken":
+            study.fail(form.id, form.note, retry=False)
+            return {"message": f"Design {form.id} is marked as not evaluated.", "entry": {"id": form.id, "event": None}}
+        reading = _Reading(study, form)
+        if reading.faults:
+            return {"faults": reading.faults}
+        study.tell(
+            form.id, reading.F, reading.G, feasible=reading.verdict, actual=reading.actual, note=form.note or None
+        )
+    except ConflictError:
+        text = f"Someone else has entered a result for design {form.id}, so yours is not saved."
+        return {"faults": [{"field": None, "text": f"{text} To replace theirs, open it, undo it and save again."}]}
+    stored = _standing(study, form.id)
+    if stored is None:  # undone from elsewhere within the same moment
+        return {"message": f"Saved design {form.id}.", "entry": None}
+    verdict = "feasible" if stored.feasible[0] else "infeasible"
+    message = f"Saved design {form.id} as {verdict}."
+    if study.problem._designs.overshoot(stored.X)[0]:
+        message += " It was built outside the bounds, so it stays off the front."
+    if form.note and stored.notes[0] != form.note:
+        message = f"Design {form.id} already had this very result, and keeps its earlier note."
+    return {"message": message, "entry": {"id": form.id, "event": int(stored._rows.seq[0])}}
+
+
+def _standing(study: Study, trial: int) -> Results | None:
+    store, ids = study._store, np.array([trial])
+    with store.transaction(write=False):
+        return Results(study.problem, store.results_of(ids)) if store.trials(ids).state[0] == TOLD else None
+
+
+class _Reading:
+    """A form as the arguments of `tell`, with all its faults at once."""
+
+    def __init__(self, study: Study, form: Form) -> None:
+        problem = self._problem = study.problem
+        names = [*problem.objectives, *problem.constraints]
+        if len(form.values) != len(names) or len(form.built) not in (0, len(problem.variables)):
+            raise AskTellError("The form does not fit this study. Reload the page.")
+        self.faults: list[dict[str, Any]] = []
+        self._cells = CellReader()
+        values = [self._value(place, *field) for place, field in enumerate(zip(names, form.values, strict=True))]
+        self.F, self.G = values[: len(problem.objectives)], values[len(problem.objectives) :]
+        broken = (problem._outputs.margins(np.array([self.G], np.float64)) > 0).any()
+        self.verdict = False if broken or form.outcome == "rejected" else None
+        for place, name in enumerate(names):
+            if self.verdict is None and not form.values[place].strip():
+                self._fault(f"value-{place}", name, "This is needed unless the design was rejected.")
+        self.actual = self._actual(study, form) if any(map(str.strip, form.built)) else None
+
+    def _fault(self, field: str, name: str, text: object) -> None:
+        self.faults.append({"field": field, "text": f"{name}: {text}"})
+
+    def _value(self, place: int, name: str, text: str) -> float | bool | None:
+        try:
+            if not text.strip():
+                return None
+            is_check = isinstance(self._problem.constraints.get(name), PassFail)
+            return self._cells.check(text) if is_check else self._cells.number(text)
+        except AskTellError as error:
+            self._fault(f"value-{place}", name, error)
+            return None
+
+    def _actual(self, study: Study, form: Form) -> dict[str, Any]:
+        problem = study.problem
+        with study._store.transaction(write=False) as header:
+            suggested = look_up(problem, study._store, header, np.array([form.id]), None).X[0]
+        params = problem._designs.to_params(suggested)
+        for place, ((name, variable), text) in enumerate(zip(problem.variables.items(), form.built, strict=True)):
+            try:
+                if text.strip():
+                    changed = params | {name: self._setting(variable, text, params[name])}
+                    read_designs(problem, [changed])
+                    params = changed
+            except AskTellError as error:
+                self._fault(f"built-{place}", name, error)
+        return params
+
+    def _setting(self, variable: Variable, text: str, suggested: Any) -> Any:
+        if isinstance(variable, Ordinal | Choice):
+            return variable.values[_checks.whole(self._cells.number(text), "The choice", 0, len(variable.values) - 1)]
+        if text.strip() == _display.setting(variable, suggested):  # the rounded suggestion, typed back, is no change
+            return suggested
+        return self._cells.variable(variable, text)
+
+
+def undo(study: Study, trial: int, event: int | None) -> dict[str, Any]:
+    """Takes back the very entry that the person saw, never a later one of someone else's."""
+    problem, store, ids = study.problem, study._store, np.array([trial])
+    with store.transaction(write=True) as header:
+        state = look_up(problem, store, header, ids, None).state[0]
+        if event is None and state == FAILED:
+            _holds.offer_again(store, header, store.holds([trial]))
+            store.set_holds([trial], Hold(None, time.time() + header.lease))  # it stays with the person
+            return {"message": f"Design {trial} is pending again.", "form": None}
+        if state == TOLD and (rows := store.results_of(ids)).seq[0] == event:
+            _telling.retract(problem, store, header, read_trials(problem, trial))
+            if rows.tickets[0, 0] < 0:
+                return {"message": f"The outside result {trial} is withdrawn. The history keeps it.", "form": None}
+            message = f"The result of design {trial} is withdrawn, and is back in its form to correct."
+            form = _form_of(problem, Results(problem, rows)).model_dump()
+            return {"message": message, "form": form, "card": card(problem, trial, rows.suggested[0])}
+    return {"message": f"Design {trial} has changed since, so nothing was undone.", "form": None}
+
+
+def _form_of(problem: Problem, result: Results) -> Form:
+    values = [_typed(value) for value in (*result.F[0].tolist(), *result.G[0].tolist())]
+    changed = result.X[0] != result.suggested[0]
+    built = [
+        "" if not differs else str(kind._position(value)) if isinstance(kind, Ordinal | Choice) else _typed(value)
+        for kind, value, differs in zip(problem.variables.values(), result.params[0].values(), changed, strict=True)
+    ]
+    explained = result.feasible[0] or (problem._outputs.margins(result._rows.G) > 0).any()
+    trial, note = int(result.ids[0]), result.notes[0] or ""
+    return Form(id=trial, outcome="measured" if explained else "rejected", values=values, built=built, note=note)
+
+
+def _typed(value: float | bool | None) -> str:
+    """With every digit, so that saving the form again stores the same numbers."""
+    shown = _display.measurement(value)
+    return shown if isinstance(value, bool) or not shown else repr(value).removesuffix(".0")

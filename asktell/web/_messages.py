@@ -1,0 +1,108 @@
+"""The bodies of requests and replies. Their field names are public, and so is the OpenAPI description made of them."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from asktell import _limits
+
+BATCH_ROWS = 1000
+
+
+def listed(given: Any) -> Any:
+    """One item stands for a list of one, which is also how MATLAB writes such a list."""
+    return given if isinstance(given, list) else [given]
+
+
+Id = Annotated[int, Field(ge=0, le=_limits.EXACT_INTEGER)]
+Ids = Annotated[
+    list[Id],
+    Field(max_length=BATCH_ROWS, description="A trial's id, or a list of them."),
+    BeforeValidator(listed, json_schema_input_type=Id | list[Id]),
+]
+Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Params = Annotated[dict[str, Any], Field(description="A value for each variable, by name.")]
+Values = Annotated[
+    dict[str, Any],
+    Field(
+        description="Objectives and constraints by name: a number, true (passed) or false for a pass/fail constraint, "
+        'null for "not measured", or one of the strings "NaN", "Infinity" and "-Infinity".'
+    ),
+]
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class Ask(Body):
+    n: int = Field(1, ge=1, le=BATCH_ROWS, description="How many trials, at most.")
+    key: str | None = Field(
+        None,
+        min_length=1,
+        max_length=_limits.NAME_CHARACTERS,
+        description="An idempotency key. Asking again with the same key gives the same trials.",
+    )
+    lease: Seconds | None = Field(None, description="Seconds until they are offered again. Default: the study's.")
+
+
+class Tell(Body):
+    id: Id | None = Field(None, description="The trial. For a design that was never asked, give `params` instead.")
+    params: Params | None = None
+    values: Values = {}
+    feasible: bool | None = Field(None, description="A verdict on the whole design; true means passed.")
+    actual: Params | None = Field(None, description="The design really built, if it differs from the one suggested.")
+    note: str | None = None
+
+
+Tells = Annotated[
+    list[Tell], Field(max_length=BATCH_ROWS), BeforeValidator(listed, json_schema_input_type=Tell | list[Tell])
+]
+
+
+class Fail(Body):
+    id: Ids
+    reason: str = ""
+    retry: bool = Field(True, description="Whether to offer the trial again, as long as it has retries left.")
+
+
+class Renew(Body):
+    id: Ids
+    lease: Seconds | None = Field(None, description="Seconds from now. Default: the study's lease.")
+
+
+class Retract(Body):
+    id: Ids
+
+
+class Trial(BaseModel):
+    id: int
+    params: Params
+
+
+class Trials(BaseModel):
+    trials: list[Trial]
+
+
+class Asked(Trials):
+    done: bool = Field(description="There are no trials, and none is pending either, so a worker can stop.")
+
+
+class Stored(BaseModel):
+    ids: list[int] = Field(description="The trials concerned, in the order given. The change is durable.")
+
+
+class Result(Trial):
+    values: Values
+    feasible: bool
+    note: str | None
+
+
+class Front(BaseModel):
+    front: list[Result] = Field(description="Feasible designs that no other beats in every objective.")
+    closest: list[Result] = Field(description="While the front is empty, the infeasible designs that come nearest.")
+
+
+class Refusal(BaseModel):
+    error: str = Field(description="The kind of cause, for programs.")
+    message: str = Field(description="The cause and what to do, for people.")

@@ -1,0 +1,12 @@
+// Draws each figure into the element of its name. The page and the report share this.
+function drawFigures(figures) {
+  // The buttons are named one by one, so that no release of Plotly can add one that sends data elsewhere.
+  const buttons = [["zoom2d", "pan2d", "autoScale2d", "toImage"]];
+  return Promise.all(
+    Object.entries(figures).map(([name, { data, layout }]) => {
+      const bar = name === "front" && data.length ? { modeBarButtons: buttons } : { displayModeBar: false };
+      document.getElementById(name).style.height = `${layout.height}px`;
+      return Plotly.react(name, data, layout, { responsive: true, displaylogo: false, showTips: false, ...bar });
+    }),
+  );
+}
