@@ -66,6 +66,8 @@ class Anytown(WaterSimulator):
             return Outcome(feasible=False, actual=actual, note=f"EPANET found no solution. {error}")
         F = [capital + _DOLLARS_PER_DAILY_KWH * day.energy, day.resilience, day.entropy, day.water_age]
         G = [day.pressure_deficit, day.tank_deficit]
+        if day.runs_dry:  # EPANET then delivers water that is not there, which looks cheap and fresh
+            return Outcome(None, G, feasible=False, actual=actual, note="A junction runs dry.")
         if UNBALANCED in day.warnings:
             return Outcome(F, G, feasible=False, actual=actual, note=f"EPANET {message(UNBALANCED)}")
         return Outcome(F, G, actual=actual)
@@ -100,15 +102,17 @@ class _Day:
         hours = np.diff(times) / 3600
         self.energy = float(hours @ powers[:-1].sum(axis=1))  # kWh
         self.water_age = float(ages.max())
+        self.runs_dry = bool(pressures.min() < 0)
 
         # With the pumps off and the tanks empty, EPANET gives pressures of minus millions. They count as 0 here,
-        # so that such designs differ by how long the town is dry, and do not stretch the scale of an objective.
+        # so that such designs differ by how long the town is dry.
         short = _MIN_PRESSURE - np.maximum(pressures, 0.0)
         weights = np.maximum(np.append(hours, 0.0), 1 / 3600) / anytown.HOURS
         self.pressure_deficit = violation(short * weights[:, None]) if short.max() > 0 else float(short.max())
         required = network.elevation + _MIN_PRESSURE / network.pressure_per_head
         samples = hourly[: anytown.HOURS]
         indices = [resilience(network, h, q, f[network.pumps], required) for h, q, f in samples]
+        # An index above 1 means that even the sources lack the required head: the worst case, not the best.
         self.resilience = max(min(index if index <= 1 else 0.0 for index in indices), 0.0)
         self.entropy = float(np.mean([flow_entropy(network, q, f) for _, q, f in samples]))
         self.tank_deficit = violation((hourly[0][0] - hourly[-1][0])[network.tanks] - _LEVEL_TOLERANCE)

@@ -10,6 +10,7 @@ import numpy as np
 
 from asktell._arrays import Floats
 from asktell._errors import AskTellError, show
+from asktell.tables._files import replacing
 
 from .._simulator import Simulator
 from ._inp import Inp
@@ -37,10 +38,8 @@ class WaterSimulator(Simulator):
     def write_inp(self, design: Any, path: str | Path) -> Path:
         """Write a design (a trial, its params or a row of `X`) as an EPANET input file."""
         data, target = self._built(self._vector(design)).to_bytes(), self._target(path)
-        try:
-            target.write_bytes(data)
-        except OSError as error:
-            raise AskTellError(f"{target} cannot be written: {error.strerror}. Choose another path.") from None
+        with replacing(target) as draft:
+            draft.write_bytes(data)
         return target
 
     def draw(self, design: Any, path: str | Path | None = None, *, title: str | None = None) -> "Figure":

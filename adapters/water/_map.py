@@ -8,6 +8,7 @@ import numpy as np
 
 from asktell._arrays import Floats
 from asktell._errors import AskTellError, import_extra
+from asktell.tables._files import replacing
 
 from ._inp import Inp
 from ._network import RESERVOIR, TANK, Network
@@ -35,10 +36,8 @@ def draw_map(inp: Inp, path: Path | None, title: str | None) -> "Figure":
     _draw_nodes(axes, network, places, pressure, label)
     figure.legend(loc="outside left center", frameon=False, fontsize="small")
     if path is not None:
-        try:
-            figure.savefig(path, dpi=110)
-        except OSError as error:
-            raise AskTellError(f"{path} cannot be written: {error.strerror}. Choose another path.") from None
+        with replacing(path) as draft:
+            figure.savefig(draft, format=path.suffix[1:].lower(), dpi=110)
     return figure
 
 

@@ -1,10 +1,8 @@
 """Reads the options of pipe sizing: the price list, limits and lists of ids."""
 
-import csv
 import os
-import re
 from collections.abc import Iterable, Mapping
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,10 +12,8 @@ from asktell._arrays import Floats, Ints
 from asktell._errors import AskTellError, show, suggest
 
 from ._base import as_path
+from ._columns import Column, read_columns
 from ._network import Network
-
-_UNITS = {"mm": "mm", "in": "in", "inch": "in", "inches": "in", "cm": "cm", "m": "m", "metre": "m", "meter": "m"}
-_UNITS |= {"ft": "ft", "foot": "ft", "feet": "ft", "km": "km", "psi": "psi", "kpa": "kPa", "bar": "bar"}
 
 
 class Prices(NamedTuple):
@@ -35,48 +31,22 @@ class Limit(NamedTuple):
     values: Floats
 
 
-def _table(path: Path) -> tuple[list[str], list[tuple[str, list[Any]]]]:
-    rows = list(csv.reader(path.read_text().splitlines()))
-    return rows[0], [(f"{path}, line {n}", row) for n, row in enumerate(rows[1:], 2)]
-
-
 def _number(value: Any, what: str) -> float:
     if isinstance(value, str):  # the keys of a TOML table are text
-        try:
+        with suppress(ValueError):
             value = float(value)
-        except ValueError:
-            pass
     return _checks.finite(value, what)
-
-
-def _column(path: Path, header: list[str], pattern: str, unit: str | None = None) -> int | None:
-    found = [i for i, name in enumerate(header) if re.search(pattern, name, re.I)]
-    if len(found) > 1:
-        raise AskTellError(f"{path} has both the columns {header[found[0]]!r} and {header[found[1]]!r}. Keep one.")
-    if found and unit:
-        _check_unit(path, header[found[0]], unit)
-    return found[0] if found else None
-
-
-def _check_unit(path: Path, heading: str, unit: str) -> None:
-    named = [_UNITS[word] for word in re.findall(r"[a-z]+", heading.lower()) if word in _UNITS]
-    if named and unit not in named:
-        raise AskTellError(
-            f"{path}: the column {heading!r} is in {named[-1]}, but the network file is in {unit}. Convert the column."
-        )
 
 
 def read_prices(given: Any, network: Network) -> Prices:
     """From a table file, a dict from diameter to price, or rows of diameter, price and optionally roughness."""
     if isinstance(given, str | os.PathLike):
-        path = as_path(given, "prices")
-        header, lines = _table(path)
-        diameter = _column(path, header, r"diam|size|^dn\b", network.diameter_unit)
-        price = _column(path, header, "price|cost", network.length_unit)
-        if diameter is None or price is None or diameter == price:
-            raise AskTellError(f"{path} needs the columns 'diameter' and 'price', but has {show(header)}.")
-        columns = [diameter, price, _column(path, header, "rough")]
-        rows = [(where, [cells[i] for i in columns if i is not None]) for where, cells in lines]
+        columns = [
+            Column("diameter", ("diameter", "size", "dn"), network.diameter_unit),
+            Column("price", ("price", "cost"), network.length_unit),
+            Column("roughness", ("roughness",), required=False),
+        ]
+        rows = read_columns(as_path(given, "prices"), columns)
     elif isinstance(given, Iterable):
         rows = [(f"In prices, at {show(row)}", row) for row in (given.items() if isinstance(given, Mapping) else given)]
     else:
@@ -115,12 +85,11 @@ class Ids:
     def limit(self, given: Any, what: str, everywhere: Ints, unit: str) -> Limit:
         """From one number for `everywhere`, a dict by id, or a table file of ids and values."""
         if isinstance(given, str | os.PathLike):
-            path = as_path(given, what)
-            header, lines = _table(path)
-            if len(header) != 2:
-                raise AskTellError(f"{path} needs two columns, the {self._kind} and its {what}, not {show(header)}.")
-            _check_unit(path, header[1], unit)
-            rows = [(where, *cells) for where, cells in lines]
+            columns = [
+                Column(self._kind, (self._kind, "node", "link", "id"), is_text=True),
+                Column(what, (what, "limit"), unit),
+            ]
+            rows = [(where, name, value) for where, (name, value) in read_columns(as_path(given, what), columns)]
         elif isinstance(given, Mapping):
             rows = [(f"In {what}", name, value) for name, value in given.items()]
         else:

@@ -117,7 +117,7 @@ def test_each_constraint_can_fail_and_longer_outages_are_worse(anytown):
     assert off(23).G[1] > 0
     short, long = off(*range(6)), off(*range(12))
     assert 0 < short.G[0] < long.G[0] < 19 * 40
-    assert long.F[1] == 0
+    assert (long.F, long.feasible, long.note) == (None, False, "A junction runs dry.")
 
 
 def test_a_repaired_design_is_reported_as_the_actual_one(anytown):
@@ -128,11 +128,12 @@ def test_a_repaired_design_is_reported_as_the_actual_one(anytown):
     assert anytown(plain(anytown, **tank(1, overflow=240, minimum=240))).actual["tank_1_overflow"] == 241
 
 
-def test_results_are_finite_and_the_same_in_any_order_and_after_pickling(anytown, tmp_path, monkeypatch):
+def test_results_are_the_same_in_any_order_and_after_pickling(anytown, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     X = random_designs(anytown, 6)
+    X[:3, -24:] = 3
     forward, backward = np.hstack(anytown.evaluate(X)), np.hstack(pickle.loads(pickle.dumps(anytown)).evaluate(X[::-1]))
-    assert np.isfinite(forward).all()
+    assert 0 < np.isfinite(forward).all(axis=1).sum() < 6  # some run dry, and some do not
     np.testing.assert_array_equal(forward, backward[::-1])
     assert not list(tmp_path.iterdir())
 

@@ -63,8 +63,8 @@ def test_a_duplicate_pipe_does_not_hide_the_old_one():
     ("method", "design", "name", "words"),
     [
         ("draw", DESIGN, "map.bmp", "End the name with .png"),
-        ("draw", DESIGN, "absent/map.png", "cannot be written"),
-        ("write_inp", DESIGN, "absent/design.inp", "cannot be written"),
+        ("draw", DESIGN, "absent/map.png", "Cannot write"),
+        ("write_inp", DESIGN, "absent/design.inp", "Cannot write"),
         ("write_inp", [DESIGN, DESIGN], "design.inp", "Give one design, not 2"),
         ("write_inp", {"pipe_P1": 300}, "design.inp", "no value for"),
     ],
