@@ -32,11 +32,12 @@ def run_study(simulator, algorithm, *, verdict, budget, seed, in_flight=1):
         problem = at.Problem(problem.variables, problem.objectives, {"verdict": at.PassFail()})
     study = at.Study(problem, algorithm=algorithm, budget=budget, seed=seed)
     running = deque(study.ask(in_flight))
-    while running:
+    for asked in range(in_flight, budget + in_flight):
         trial = running.popleft()
         F, G = simulator.evaluate([trial.x])
         study.tell(trial, F[0], [bool((simulator.problem._outputs.margins(G) <= 0).all())] if verdict else G[0])
-        running.extend(study.ask(1))
+        if asked < budget:
+            running.append(study.ask())
     results = study.results()
     return {"F": problem._outputs.minimised(results.F).tolist(), "feasible": results.feasible.tolist()}
 

@@ -41,6 +41,8 @@ class BayesState:
 class Bayes(Algorithm[Settings, BayesState]):
     """The option `population` is the size of the space-filling start. The models are free of units in any case."""
 
+    largest_batch = 1
+
     def __init__(self, space: Space, settings: Settings, seed: int) -> None:
         super().__init__(space, settings, seed)
         self._groups = Groups(space.pass_fail)
@@ -63,7 +65,8 @@ class Bayes(Algorithm[Settings, BayesState]):
         if starting or request.attempt >= _NEARBY_ATTEMPTS:
             return Proposal(snapped(np.array([rng.random(self.space.n_variables) for rng in generators]), self.space))
 
-        U = request.pending().U
+        # A trial that failed for good says nothing about its design, but its twin would most likely fail too.
+        U = np.vstack([request.failed(), request.pending().U])
         with one_thread():
             for rng in generators:
                 # A design comes back from the store with other last digits, which must not change the next one.

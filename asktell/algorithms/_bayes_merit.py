@@ -52,6 +52,7 @@ class Merit:
         best = moocore.is_nondominated(F)
         self.parents = np.vstack([U[feasible], evidence.retired.U, hopeful])[best]
         self._reference, self._scale = _frame(F[best], targets.F, rng)
+        self._spread = np.maximum(np.nanmean(targets.F - lowest, axis=0), self._scale)
         self._gain = Gain((self._reference - F[best]) / self._scale, rng)
 
         quantiles = _STRETCH * ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS)
@@ -70,8 +71,9 @@ class Merit:
         outcomes = np.maximum(outcomes, self._floor)
         # The cap keeps a model's wildest hope from outweighing everything else.
         leads = np.clip(self._reference[:, None] - outcomes, 0.0, 2 * self._scale[:, None]) / self._scale[:, None]
-        # Where no draw gains anything, the least known design is the best.
-        gain = self._gain.expected(leads, self._weights) + 1e-14 * doubt
+        # Where no draw gains anything, the best design is a little known one that does not look bad.
+        shortfall = (np.maximum(outcomes.mean(axis=2) - self._reference, 0.0) / self._spread).max(axis=1)
+        gain = self._gain.expected(leads, self._weights) + 1e-14 * doubt * np.exp(-np.minimum(shortfall, 50.0))
         merit: Floats = self._caution * log_chance + np.log(gain)
         return merit
 

@@ -99,6 +99,17 @@ def test_a_batch_equals_single_asks():
     assert np.array_equal(extended(1).ask(8).X, [one_by_one.ask().x for _ in range(8)])
 
 
+def test_a_region_where_the_simulator_crashes_does_not_swallow_the_budget():
+    study = at.Study(at.Problem(PLANE, TWO, MEASURED), budget=60, seed=1, retries=0)
+    while trial := study.ask():
+        if trial.params["a"] < 0.3:
+            study.fail(trial, "the mesher crashed")
+        else:
+            outcome = measured_wedge(**trial.params)
+            study.tell(trial, outcome.F, outcome.G)
+    assert study.status().failed < 30
+
+
 def test_one_objective_over_every_kind_of_variable():
     variables = {
         "rate": at.Real(1e-6, 1, log=True),
