@@ -8,17 +8,43 @@ from typing import Annotated, Any
 import typer
 
 from asktell._errors import AskTellError
-from asktell.cli import _front, _list, _run, _status, _web
+from asktell.cli import (
+    _ask,
+    _compare,
+    _copy,
+    _export,
+    _front,
+    _history,
+    _list,
+    _manage,
+    _run,
+    _status,
+    _tell,
+    _water,
+    _web,
+)
 from asktell.cli._common import INTERRUPTED, USER_ERROR, note, show
 from asktell.cli._wording import in_command_words, without_password
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "run": _run.run,
     "create": _run.create,
+    "ask": _ask.ask,
+    "tell": _tell.tell,
     "status": _status.status,
     "front": _front.front,
+    "export": _export.export,
     "report": _web.report,
     "serve": _web.serve,
+    "history": _history.history,
+    "fail": _manage.fail,
+    "retract": _manage.retract,
+    "reclaim": _manage.reclaim,
+    "extend": _manage.extend,
+    "switch": _manage.switch,
+    "copy": _copy.copy,
+    "compare": _compare.compare,
+    "network": _water.network,
     "list": _list.list_names,
 }
 
@@ -93,4 +119,5 @@ def _asktell(
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        note(in_command_words(record.getMessage()))
+        if not getattr(record, "how_to_resume", False):  # `run` says that itself, with the command to type
+            note(in_command_words(record.getMessage()))

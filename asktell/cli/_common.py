@@ -9,7 +9,8 @@ import os
 import shlex
 import subprocess
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,14 +19,34 @@ import typer
 from asktell._errors import AskTellError
 from asktell.cli._wording import without_password
 from asktell.study._study import Study
+from asktell.tables._numbers import COMMA, POINT
 from asktell.tables._text import printable
 
 USER_ERROR, NOTHING_TO_ASK, INTERRUPTED = 2, 3, 130
 DEFAULT_NAME = "default"
+_IDS_SHOWN = 12
 
 Db = Annotated[str, typer.Argument(metavar="DB", help="The study's database: a file or a URL.", show_default=False)]
 Name = Annotated[str, typer.Option("--name", metavar="NAME", help="Which study, if the database holds several.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for other programs.")]
+
+
+class DecimalMark(StrEnum):
+    point = "point"
+    comma = "comma"
+
+    @property
+    def mark(self) -> str:
+        return COMMA if self is DecimalMark.comma else POINT
+
+
+CsvDecimal = Annotated[
+    DecimalMark,
+    typer.Option(
+        "--decimal", help="For a CSV file: comma writes 1,5 and semicolons, as Excel in much of Europe expects."
+    ),
+]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite a sheet even if it holds results that are not stored.")]
 
 
 def open_study(db: str, name: str) -> Study:
@@ -58,6 +79,11 @@ def command_line(command: str, db: str, name: str, *rest: object) -> str:
     """A command on this study that the user can copy, except for a password."""
     words = [command, without_password(db), *map(str, rest), *(["--name", name] if name != DEFAULT_NAME else [])]
     return f"asktell {quoted(words)}"
+
+
+def listed_ids(ids: Sequence[int]) -> str:
+    listed = ", ".join(map(str, ids[:_IDS_SHOWN])) + (", ..." if len(ids) > _IDS_SHOWN else "")
+    return f"id{'s' if len(ids) > 1 else ''} {listed}"
 
 
 def quoted(words: list[str]) -> str:

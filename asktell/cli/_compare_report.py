@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from asktell._arrays import Floats
 from asktell._errors import AskTellError
-from asktell.analysis import _comparison_plots
+from asktell.analysis import _comparison_plots, _inputs
 from asktell.analysis._comparison import Contest, Run, indicators_for
 from asktell.analysis._standings import Cell, Standings
 from asktell.cli._common import note, show, show_json
@@ -92,11 +90,12 @@ class Report:
 
 
 def _true_front(subject: Subject) -> Floats | None:
-    compute = getattr(subject.simulator, "true_front", None)
     try:
-        return None if compute is None else np.asarray(compute(), dtype=np.float64)
+        front = getattr(subject.simulator, "true_front", list)()
     except AskTellError:  # that of this member of the suite is not known
         return None
+    points = _inputs.points(front, f"The true front of {subject.label}", len(subject.problem.objectives))
+    return points if len(points) else None
 
 
 def _pictures(contest: Contest) -> list[str]:

@@ -8,7 +8,9 @@ from typing import Any
 
 from asktell.cli._common import note, show
 from asktell.study._results import Results
-from asktell.tables._text import aligned, counted
+from asktell.study._trials import Batch
+from asktell.tables._form import Columns
+from asktell.tables._text import aligned, counted, shown
 
 
 def terminal_width() -> int:
@@ -25,31 +27,44 @@ def check_word(passed: Any) -> str | None:
     return None if passed is None else "pass" if passed else "fail"
 
 
+def show_designs(batch: Batch) -> None:
+    """A table or, if that is too wide to show every value, a block for each design."""
+    designs = [{name: "None" if value is None else value for name, value in it.items()} for it in batch.params]
+    columns = {name: [design[name] for design in designs] for name in designs[0]}
+    lines = aligned({batch._problem._column("id"): batch.ids.tolist()} | columns)
+    if len(lines[0]) <= terminal_width():
+        show("\n".join(lines))
+        return
+    for trial, design in zip(batch.ids.tolist(), designs, strict=True):
+        show(wrapped(f"id {trial}:  ", "  ".join(f"{name}={shown(value)}" for name, value in design.items())))
+
+
 def show_results(results: Results, *, verdicts: bool) -> None:
     """A table with the objectives first. The columns that do not fit the terminal are left out."""
     problem, columns = results.problem, results._columns()
     checks = [name for name, kind in zip(problem.constraints, problem._outputs.pass_fail, strict=True) if kind]
     columns |= {name: list(map(check_word, columns[name])) for name in checks}
+    columns |= {name: [None if it != it else it for it in columns[name]] for name in Columns(problem).results}
     feasible = problem._column("feasible")
     columns[feasible] = ["yes" if verdict else "no" for verdict in columns[feasible]]
     first = [problem._column("id"), *([feasible] if verdicts else []), *problem.objectives]
     then = [*problem.constraints, *problem.variables] if verdicts else [*problem.variables, *problem.constraints]
     names = [name for name in (*first, *then, problem._column("note")) if name in columns]
-    shown = _fitting({name: columns[name] for name in names}, len(first))
-    show("\n".join(aligned(shown)))
-    if hidden := len(names) - len(shown):
+    fitting = _fitting({name: columns[name] for name in names}, len(first))
+    show("\n".join(aligned(fitting)))
+    if hidden := len(names) - len(fitting):
         note(f"There is no room for {counted(hidden, 'more column')}. --json and `asktell export` give them all.")
 
 
 def _fitting(columns: Mapping[str, Sequence[Any]], least: int) -> dict[str, Sequence[Any]]:
-    shown: dict[str, Sequence[Any]] = {}
+    fitting: dict[str, Sequence[Any]] = {}
     room = terminal_width()
     for name, values in columns.items():
         room -= max(map(len, aligned({name: values}))) + 2
-        if room < -2 and len(shown) >= least:
+        if room < -2 and len(fitting) >= least:
             break
-        shown[name] = values
-    return shown
+        fitting[name] = values
+    return fitting
 
 
 def results_as_json(results: Results) -> list[dict[str, Any]]:

@@ -66,6 +66,12 @@ class _ImportedSimulator(_Imported, Simulator):
     def close(self) -> None:
         self._inner.close()
 
+    def __getattr__(self, name: str) -> Any:
+        # What the simulator offers besides, such as its true front, stays at hand.
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self._inner, name)
+
 
 def _arguments(
     function: Any, positional: tuple[Any, ...], target: str, folder: Path, options: Mapping[str, Any]

@@ -1,15 +1,14 @@
 """`asktell run` and `asktell create`: from a study file to a study."""
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from asktell._errors import AskTellError, import_extra
-from asktell.cli._common import INTERRUPTED, Json, note, quoted, show_json
+from asktell._errors import AskTellError
+from asktell.cli._common import Json, note, quoted, show_json
 from asktell.cli._status import show_status
 from asktell.tables._text import counted
 
@@ -27,7 +26,6 @@ _Budget = Annotated[
     int | None, typer.Option("--budget", metavar="N", help="The total number of designs, in place of the file's.")
 ]
 _Name = Annotated[str | None, typer.Option("--name", metavar="NAME", help="The study's name, in place of the file's.")]
-_SCHEDULER_SECONDS = 10
 
 
 def run(
@@ -49,6 +47,8 @@ def run(
     Example:
       asktell run examples/ibeam.toml --workers 4
     """
+    from asktell.study._engines import dask_client
+
     study_file = _load(file)
     simulator, where = study_file.simulator, study_file.default_db if db is None else db
     if simulator is None:
@@ -61,7 +61,7 @@ def run(
     again = quoted(["run", str(file), *(str(word) for pair in given.items() if pair[1] is not None for word in pair)])
     with ExitStack() as stack:
         stack.callback(getattr(simulator, "close", lambda: None))
-        executor = None if scheduler is None else stack.enter_context(_dask_client(scheduler))
+        executor = None if scheduler is None else stack.enter_context(dask_client(scheduler))
         study = stack.enter_context(study_file.open(db, budget=budget, name=name))
         if not quiet and (before := study.status()).asked and not before.done:
             note(f"Resuming {where}, which holds {counted(before.told, 'result')}.")
@@ -69,9 +69,9 @@ def run(
             study.optimize(
                 simulator, workers=workers, executor=executor, timeout=study_file.timeout, progress=not quiet
             )
-        except KeyboardInterrupt:
-            note(f"Stopped, with {counted(study.status().told, 'result')} kept. To resume: asktell {again}")
-            raise typer.Exit(INTERRUPTED) from None
+        except (KeyboardInterrupt, SystemExit):
+            note(f"Stopped. Every finished result is kept in {where}. To resume, run: asktell {again}")
+            raise
         if as_json:
             show_json(asdict(study.status()))
         else:
@@ -98,17 +98,3 @@ def _load(file: Path) -> "StudyFile":
     from asktell.cli._study_file import load_study_file
 
     return load_study_file(file)
-
-
-@contextmanager
-def _dask_client(address: str) -> Iterator[Any]:
-    distributed = import_extra("distributed", "dask")
-    try:
-        client = distributed.Client(address, timeout=_SCHEDULER_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise AskTellError(
-            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
-            "and give the address that it prints, such as tcp://127.0.0.1:8786."
-        ) from None
-    with client:
-        yield client

@@ -2,13 +2,11 @@
 
 from dataclasses import asdict
 
-from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, open_study, show, show_json
+from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, listed_ids, open_study, show, show_json
 from asktell.cli._wording import without_password
 from asktell.study._status import Status
 from asktell.study._study import Study
 from asktell.tables._text import counted
-
-_IDS_SHOWN = 12
 
 
 def status(db: Db, name: Name = DEFAULT_NAME, as_json: Json = False) -> None:
@@ -37,9 +35,9 @@ def show_status(study: Study, db: str) -> None:
         "Results": f"{now.told:,}{outside}; {f'{now.feasible:,} feasible' if now.feasible else 'none feasible yet'}",
     }
     if now.pending:
-        lines["Pending"] = f"{now.pending:,} waiting for a result ({_ids(study.pending().ids.tolist())})"
+        lines["Pending"] = f"{now.pending:,} waiting for a result ({listed_ids(study.pending().ids.tolist())})"
     if now.failed:
-        lines["Failed"] = f"{now.failed:,} could not be evaluated ({_ids(study.failed().ids.tolist())})"
+        lines["Failed"] = f"{now.failed:,} could not be evaluated ({listed_ids(study.failed().ids.tolist())})"
     show(f"{title}: {_headline(now)}")
     for label, text in lines.items():
         show(f"  {label:<10} {text}")
@@ -81,8 +79,3 @@ def next_steps(now: Status, db: str, name: str) -> dict[str, str]:
     if now.asked >= now.budget and not now.exhausted:
         add("Raise the budget", "extend", 2 * now.budget)
     return steps
-
-
-def _ids(ids: list[int]) -> str:
-    listed = ", ".join(map(str, ids[:_IDS_SHOWN])) + (", ..." if len(ids) > _IDS_SHOWN else "")
-    return f"id{'s' if len(ids) > 1 else ''} {listed}"

@@ -11,6 +11,7 @@ _PASSWORDS = (
 _COMMAND_FOR = {
     r"study\.reclaim\(.*?\) or (`asktell)": r"\1",
     r"retract\((\d+)\) it": r"withdraw it with `asktell retract DB \1`",
+    r"\breclaim\(failed=True\)": "`asktell reclaim --failed`",
     r"\bswitch\(\)": "`asktell switch`",
     r"\bextend\([\d,]+\) cannot": "`asktell extend` cannot",
     r"such as budget=500": "such as budget = 500 under [study], or --budget 500",

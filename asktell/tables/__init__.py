@@ -1,1 +1,1 @@
-"""CSV and xlsx files. Internal."""
+"""CSV and xlsx files, and values as people type them. Internal."""

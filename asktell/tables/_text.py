@@ -1,6 +1,5 @@
 """Columns of values as a CSV file, and as aligned text."""
 
-import csv
 import math
 import os
 import re
@@ -8,25 +7,40 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from asktell._errors import AskTellError
+from asktell.tables._files import replacing
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]|^ ')
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def write_csv(path: str | os.PathLike[str], columns: Mapping[str, Sequence[Any]]) -> None:
-    try:
-        with Path(path).open("w", encoding="utf-8", newline="") as file:
-            rows = (columns, *zip(*columns.values(), strict=True))
-            csv.writer(file).writerows([_cell(value) for value in row] for row in rows)
-    except OSError as error:
-        raise AskTellError(f"Cannot write {path}: {error.strerror}. Give another path.") from error
+    with replacing(Path(path)) as draft:
+        draft.write_bytes(as_csv(columns).encode())
 
 
-def _cell(value: Any) -> Any:
-    if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
-        return f"'{value}"
-    return None if isinstance(value, float) and math.isnan(value) else value
+def as_csv(columns: Mapping[str, Sequence[Any]], *, decimal_comma: bool = False) -> str:
+    separator, rows = ";" if decimal_comma else ",", (columns, *zip(*columns.values(), strict=True))
+    return "".join(separator.join([_field(value, decimal_comma) for value in row]) + "\r\n" for row in rows)
+
+
+def _field(value: Any, decimal_comma: bool) -> str:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else str(value).replace(".", ",") if decimal_comma else str(value)
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = f"'{value}" if looks_like_formula(value) else value
+    # The csv module quotes only for the separator in use, but a spreadsheet may split at the others too.
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def looks_like_formula(text: str) -> bool:
+    return text.lstrip("' ").startswith(_FORMULA_STARTS)
+
+
+def unguarded(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it."""
+    return text.removeprefix("'") if looks_like_formula(text) else text
 
 
 def as_text(columns: Mapping[str, Sequence[Any]], total: int) -> str:

@@ -1,0 +1,123 @@
+"""`asktell ask`: designs to evaluate, on the screen or in a sheet to fill in."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from asktell._errors import AskTellError
+from asktell.cli._common import (
+    DEFAULT_NAME,
+    NOTHING_TO_ASK,
+    CsvDecimal,
+    Db,
+    DecimalMark,
+    Force,
+    Json,
+    Name,
+    command_line,
+    listed_ids,
+    note,
+    open_study,
+    show_json,
+)
+from asktell.cli._layout import show_designs
+from asktell.study._study import Study
+from asktell.study._trials import Batch
+from asktell.tables._text import counted
+
+
+def ask(
+    db: Db,
+    count: Annotated[
+        int | None, typer.Option("-n", metavar="N", min=1, help="How many designs. Default: 1, or all with --pending.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", metavar="FILE", help="Write a sheet to fill in: .xlsx or .csv.")
+    ] = None,
+    pending: Annotated[
+        bool, typer.Option("--pending", help="Give the designs that still wait for a result, and no new ones.")
+    ] = False,
+    decimal: CsvDecimal = DecimalMark.point,
+    force: Force = False,
+    name: Name = DEFAULT_NAME,
+    as_json: Json = False,
+) -> None:
+    """Get designs to evaluate.
+
+    Each counts against the budget and stays pending until its result is told. The exit code is 3 if there is
+    nothing to hand out.
+
+    Example:
+      asktell ask beam.db -n 10 --out sheet.xlsx
+    """
+    with open_study(db, name) as study:
+        # Study.ask would explain an empty batch in the words of Python.
+        take = (lambda: study.pending()[:count]) if pending else partial(study._ask, count or 1)
+        batch = take() if out is None else _into_sheet(study, db, take, out, decimal, force)
+        if as_json:
+            show_json([{"id": trial.id, "params": trial.params} for trial in batch])
+        if not batch:
+            note("No design is pending." if pending else why_nothing(study, db))
+            raise typer.Exit(NOTHING_TO_ASK)
+        if out is None and not as_json:
+            show_designs(batch)
+        if len(batch) < (count or 0) and not pending:
+            note(f"That is all that was left: {len(batch):,} of the {count:,} asked for.")
+        if out is not None:
+            note(f"Wrote {counted(len(batch), 'design')} to {out} ({listed_ids(batch.ids.tolist())}).")
+            note(f"Fill in the results, and then: {command_line('tell', db, name, '--file', out)}")
+        elif not as_json:
+            blanks = [f"{output}=..." for output in (*study.problem.objectives, *study.problem.constraints)]
+            note(f"Then: {command_line('tell', db, name, batch.ids[0], *blanks[:8])}")
+
+
+def _into_sheet(
+    study: Study, db: str, take: Callable[[], Batch], path: Path, decimal: DecimalMark, force: bool
+) -> Batch:
+    from asktell.cli._recording import origin_of
+    from asktell.cli._sheets import check_nothing_is_lost
+    from asktell.tables._files import replacing
+    from asktell.tables._form import Columns, blank_columns, form_of
+    from asktell.tables._write import check_fits, kind_of, to_bytes
+
+    problem, kind, batch = study.problem, kind_of(path), None
+    check_fits(kind, 0, len(Columns(problem).all))
+    if not force:
+        check_nothing_is_lost(study, path)
+    try:
+        with suppress(_NothingLeft), replacing(path) as draft:  # no design is taken unless the file can be written
+            if not (batch := take()):
+                raise _NothingLeft
+            columns, form = blank_columns(problem, batch.ids.tolist(), batch.params), form_of(problem, origin_of(batch))
+            draft.write_bytes(to_bytes(columns, kind, decimal=decimal.mark, form=form))
+    except AskTellError as error:
+        if not batch:
+            raise
+        again = command_line("ask", db, study.name, "--pending", "--out", f"other.{kind}")
+        raise AskTellError(f"{error} The designs are pending, so this writes them again: {again}") from error
+    assert batch is not None
+    return batch
+
+
+class _NothingLeft(Exception):
+    """Leaves the file as it was."""
+
+
+def why_nothing(study: Study, db: str) -> str:
+    now = study.status()
+    if now.exhausted:
+        lines = ["There is nothing to hand out: every possible design has been handed out or told."]
+    else:
+        lines = [
+            f"There is nothing to hand out: the budget of {now.budget:,} is used up.",
+            f"To raise it: {command_line('extend', db, study.name, 2 * now.budget)}",
+        ]
+    if now.pending:
+        lines.append(f"{now.pending:,} still pending: {command_line('ask', db, study.name, '--pending')}")
+    if now.failed:
+        lines.append(f"To offer the {now.failed:,} failed again: {command_line('reclaim', db, study.name, '--failed')}")
+    return "\n".join(lines)

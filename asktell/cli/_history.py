@@ -1,0 +1,97 @@
+"""`asktell history`: the log, retracted results and reasons for failures included."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import asdict
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, note, open_study, show, show_json
+from asktell.cli._layout import check_word
+from asktell.problem._problem import Problem
+from asktell.study._history import Event
+from asktell.study._study import Study
+from asktell.tables._text import shown
+
+_LISTED, _PAGE = 50, 10_000
+
+
+class Kind(StrEnum):
+    asked = "asked"
+    told = "told"
+    failed = "failed"
+    reclaimed = "reclaimed"
+    retracted = "retracted"
+    extended = "extended"
+    switched = "switched"
+    configured = "configured"
+
+
+def history(
+    db: Db,
+    trial: Annotated[int | None, typer.Argument(metavar="[ID]", help="Only this trial.", show_default=False)] = None,
+    kind: Annotated[Kind | None, typer.Option("--kind", help="Only this kind of event.")] = None,
+    last: Annotated[
+        int | None,
+        typer.Option("--last", metavar="N", min=1, help=f"The last N events. Default: {_LISTED}, and all with --json."),
+    ] = None,
+    name: Name = DEFAULT_NAME,
+    as_json: Json = False,
+) -> None:
+    """Show what has happened, oldest first.
+
+    The log keeps retracted results, and the reason for each failure.
+
+    Examples:
+      asktell history beam.db 3
+      asktell history beam.db --kind failed
+    """
+    count = last or (None if as_json else _LISTED)
+    with open_study(db, name) as study:
+        unfiltered = count is not None and trial is None and kind is None
+        every = _events(study, max(study._header().events - count, 0) if unfiltered and count else 0)
+        events = deque((it for it in every if trial in (None, it.trial) and kind in (None, it.kind)), count)
+    if as_json:
+        show_json([asdict(event) | {"time": event.time.isoformat()} for event in events])
+        return
+    for event in events:
+        about = "" if event.trial is None else f"trial {event.trial}"
+        line = f"{event.time.astimezone():%Y-%m-%d %H:%M:%S}  {event.kind:<10} {about:<12}"
+        show(f"{line} {_detail(study.problem, event)}".rstrip().replace("\n", "\n    "))
+    if not events:
+        note("There are no such events.")
+    elif last is None and len(events) == _LISTED:
+        note(f"These are the last {_LISTED}. For more, give --last N.")
+
+
+def _events(study: Study, after: int) -> Iterator[Event]:
+    while page := study.history(after=after, limit=_PAGE):
+        yield from page
+        after = page[-1].number
+
+
+def _detail(problem: Problem, event: Event) -> str:
+    detail = event.detail
+    if event.kind == "failed":
+        return f"{'(offered again) ' if detail['retry'] else ''}{detail['reason']}"
+    if event.kind != "told":
+        return _pairs(detail)
+    values = dict(zip((*problem.objectives, *problem.constraints), (*detail["F"], *detail["G"]), strict=True))
+    measured = {name: check_word(it) if isinstance(it, bool) else it for name, it in values.items() if it == it}
+    parts = [
+        _pairs(measured),
+        "feasible" if detail["feasible"] else "infeasible",
+        detail["actual"] and f"built as {_pairs(detail['actual'])}",
+        detail["note"] and f"note: {detail['note']}",
+    ]
+    return "; ".join(filter(None, parts))
+
+
+def _pairs(values: dict[str, Any]) -> str:
+    return " ".join(
+        _pairs(value) if isinstance(value, dict) else f"{name}={shown(value)}"
+        for name, value in values.items()
+        if value is not None
+    )

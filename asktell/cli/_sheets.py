@@ -1,0 +1,32 @@
+"""Opens a sheet for a study, and keeps one from being overwritten while it is the only copy of a result."""
+
+from pathlib import Path
+
+from asktell._errors import AskTellError
+from asktell.cli._recording import is_foreign, record_sheet
+from asktell.study._study import Study
+from asktell.tables._cells import CellReader
+from asktell.tables._entries import Sheet
+from asktell.tables._form import Columns
+from asktell.tables._read import read_table
+
+
+def check_nothing_is_lost(study: Study, path: Path, *, forms_only: bool = False) -> None:
+    """With `forms_only`, any file may be overwritten except a sheet that `ask` wrote."""
+    if not path.is_file() or not path.stat().st_size:
+        return
+    columns = Columns(study.problem)
+    try:
+        sheet = Sheet(read_table(path, columns.all), study.problem, CellReader())
+    except AskTellError:
+        sheet = None
+    if forms_only and not (sheet and columns.not_evaluated in sheet.positions):
+        return
+    if sheet and not (sheet.ignored or sheet.has_loose_notes or is_foreign(study, sheet.origin)):
+        receipt = record_sheet(study, sheet, dry_run=True)
+        if receipt.is_empty and not receipt.faults:
+            return
+    raise AskTellError(
+        f"{path} exists, and may hold something that the study does not. "
+        "Send its results with `asktell tell`, give another name, or add --force to overwrite it."
+    )

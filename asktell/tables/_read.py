@@ -1,0 +1,82 @@
+"""Finds the table in a CSV or xlsx file, as people save them."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+from asktell import _limits
+from asktell._errors import AskTellError, show
+from asktell._text import decode
+from asktell.tables._cells import Formula
+from asktell.tables._files import read_bytes
+from asktell.tables._table import Headings, Row, Table, numbered
+
+_SEPARATORS = ",;\t|"
+_SEPARATOR_LINE = re.compile(r'"?sep=([^\n"])"?[,;\t ]*\n', re.IGNORECASE)
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def read_table(path: Path, names: Collection[str], *, sheet: str | None = None, encoding: str | None = None) -> Table:
+    """The table whose header has the most of `names`. The kind of file is told by its content."""
+    data, headings = read_bytes(path, _limits.SHEET_BYTES, "a sheet"), Headings(names)
+    try:
+        if data.startswith(_OLD_OFFICE):
+            raise AskTellError("It is an old .xls file or has a password. Save it as .xlsx, without a password.")
+        if data.startswith(_ZIP):
+            from asktell.tables._read_xlsx import read_xlsx  # openpyxl is slow to import
+
+            table = read_xlsx(data, headings, sheet)
+        else:
+            table = _read_csv(_decoded(data, encoding), headings)
+    except AskTellError as error:
+        raise AskTellError(f"Cannot read {path}: {error}") from error.__cause__
+    if table is None:
+        raise AskTellError(f"{path} has no row of headings such as {show(list(names))}. Add one above the values.")
+    return table
+
+
+def _decoded(data: bytes, encoding: str | None) -> str:
+    try:
+        text = decode(data if encoding is None else data.decode(encoding).encode())
+    except (LookupError, ValueError) as error:
+        raise AskTellError(f"It cannot be decoded as {encoding!r} ({error}). Check --encoding.") from None
+    if "\0" in text:
+        raise AskTellError("It is neither text nor a workbook. Save it as .xlsx or .csv.")
+    return text
+
+
+def _read_csv(text: str, headings: Headings) -> Table | None:
+    separators = _SEPARATORS
+    if declared := _SEPARATOR_LINE.match(text):
+        separators, text = declared[1] + separators, text[declared.end() :]
+    found = {mark: headings.best_row(numbered(_records(text, mark, strict=False))) for mark in separators}
+    separator = max(found, key=lambda mark: found[mark][0])
+    score, header = found[separator]
+    if not score or header is None:
+        return None
+    rows = numbered(_records(text, separator, strict=True, lenient_rows=header.number))
+    return Table(header, [Row(n, [*map(_value, cells)]) for n, cells in rows if n > header.number], separator)
+
+
+def _records(text: str, separator: str, *, strict: bool, lenient_rows: int = 0) -> Iterator[list[str]]:
+    lines, number = io.StringIO(text), 0
+    lenient, careful = (
+        csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=checks) for checks in (False, strict)
+    )
+    try:
+        # Only strict reading notices a quote that is never closed, which would swallow the rows below it.
+        while (record := next(lenient if number < lenient_rows else careful, None)) is not None:
+            number += 1
+            yield record
+    except csv.Error as error:
+        if strict:
+            raise AskTellError(f'Row {number + 1} has a stray quote (") or too long a cell: {error}.') from None
+
+
+def _value(text: str) -> Any:
+    if quoted := re.fullmatch(r'="([^"]*)"', text):  # the usual way to keep Excel from turning 007 into 7
+        return quoted[1]
+    return Formula(text) if text.startswith("=") else text
