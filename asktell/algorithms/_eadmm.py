@@ -21,8 +21,9 @@ from asktell.algorithms._base import NO_TICKET, TICKET_SIZE, Members, Observatio
 from asktell.algorithms._eadmm_search import PROBE, Searches, open_searches, probes, take_probes
 from asktell.algorithms._generational import GenerationalState
 from asktell.algorithms._nsga2 import GeneticSettings, ranked_offspring
+from asktell.algorithms._scale import NO_SPAN, follow_span
 from asktell.algorithms._settings import option
-from asktell.algorithms._steady import NO_SPAN, UNRANKED, NeighbourhoodSettings, Steady, follow_span
+from asktell.algorithms._steady import UNRANKED, NeighbourhoodSettings, Steady
 from asktell.operators._indicator import indicator_survivors, violation_ranks
 from asktell.operators._random import Stream
 from asktell.operators._replacement import Rule, compete

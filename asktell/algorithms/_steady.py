@@ -1,6 +1,5 @@
 """What the methods of the MOEA/D family share: they act on each result, and keep their schedules by generations."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,16 +10,13 @@ from asktell import _limits
 from asktell._arrays import Floats, Ints
 from asktell.algorithms._base import Members, Observations, Proposal, Request, SettingsT
 from asktell.algorithms._generational import Generational, StateT
+from asktell.algorithms._scale import NO_SPAN, follow_span
 from asktell.algorithms._settings import Settings, option
-from asktell.operators._scaling import ideal_of, rescale, span_of
+from asktell.operators._scaling import ideal_of, rescale
 from asktell.operators._sorting import constrained_ranks, crowded_order
 from asktell.operators._subproblems import Grid, grid_of, seat
 
 UNRANKED: Ints = np.empty(0, np.int64)
-NO_SPAN: Floats = np.empty(0)
-
-_MEMORY = 0.9  # the share of its error that the scale keeps from one generation to the next,
-_MOST_ERROR = math.log(100)  # up to this much
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,22 +59,6 @@ class Steady(Generational[SettingsT, StateT]):
         ideal = ideal_of(members.F)
         scaled = rescale(members.F, ideal, follow_span(self.settings, NO_SPAN, members.F, ideal))
         return members.take(seat(scaled, crowded_order(members.F, constrained_ranks(members.F, members.cv)), grid))
-
-
-def follow_span(settings: Settings, span: Floats, F: Floats, ideal: Floats) -> Floats:
-    """The next scale of the objectives: the extent of the front of `F`, whose proportions change only gradually.
-
-    `F` should hold the generation's results as well as the population. A scale taken from survivors alone can lock
-    itself in: once they lie on an edge of the front, every weight vector points at that edge.
-    """
-    if not settings.normalize:
-        return np.ones(len(ideal))
-    extent = span_of(F, ideal)
-    if not len(span):
-        return extent
-    error = np.log(span) - np.log(extent)
-    followed: Floats = extent * np.exp(np.clip(_MEMORY * (error - error.mean()), -_MOST_ERROR, _MOST_ERROR))
-    return followed
 
 
 def _by_generation(results: Observations, missing: int, size: int) -> Iterator[Observations]:

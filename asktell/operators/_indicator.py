@@ -1,4 +1,4 @@
-"""Selection that keeps its pressure among designs of equal violation, as under pass/fail checks: by level, and IBEA's."""
+"""Selection that keeps its pressure among equal violations, as under pass/fail checks: by level, and IBEA's."""
 
 import numpy as np
 

@@ -1,0 +1,38 @@
+"""MOEA/D-ACDP: violations are compared only between designs that lie in nearly the same direction.
+
+    study = at.MOEADACDP(problem, budget=30_000, population=100)
+    study.optimize(simulate)
+
+Fan et al., "MOEA/D with angle-based constrained dominance principle for constrained multi-objective optimization
+problems". Its Algorithm 1 is in _moead.py and its Algorithm 2 is `compete` in operators/_replacement.py;
+docs/algorithms/moead-acdp.md lists where this departs from the paper.
+"""
+
+import math
+from dataclasses import dataclass
+
+from asktell.algorithms._moead import MOEAD, MOEADSettings, MOEADState
+from asktell.algorithms._settings import option
+from asktell.algorithms._violations import feasible_share
+from asktell.operators._replacement import Rule
+
+
+@dataclass(frozen=True, kw_only=True)
+class ACDPSettings(MOEADSettings):
+    strict_from: float = option(0.8, 0, 1)
+    """Alpha: the share of the budget from which ACDP is plain constrained dominance."""
+
+
+class MOEADACDP(MOEAD[ACDPSettings]):
+    settings_type = ACDPSettings
+
+    def rule(self, state: MOEADState) -> Rule:
+        return Rule(angle=self.theta(state.progress), feasible_share=feasible_share(state.members.cv))
+
+    def theta(self, progress: float) -> float:
+        """Equation (8): from the angle between neighbouring weight vectors up to a right angle."""
+        size, alpha = self.settings.population, self.settings.strict_from
+        if progress >= alpha:
+            return math.pi / 2
+        cp = math.log(size) / math.log1p(alpha)
+        return math.pi / (2 * size) * math.exp(cp * math.log1p(progress))

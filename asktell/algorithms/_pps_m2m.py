@@ -1,0 +1,58 @@
+"""PPS-M2M: sub-populations push past the constraints, are pulled back to them, and merge for the last generations.
+
+    study = at.PPSM2M(problem, budget=100_000, population=100)
+    study.optimize(simulate)
+
+Fan et al., "Push and pull search embedded in an M2M framework for solving constrained multi-objective optimization
+problems". The sub-populations are in _m2m.py, and the switch and the epsilon schedule in _push_pull.py;
+docs/algorithms/pps-m2m.md lists where this departs from the paper.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from asktell._arrays import Floats, Ints
+from asktell.algorithms._base import Members
+from asktell.algorithms._m2m import M2M, M2MSettings, M2MState
+from asktell.algorithms._push_pull import PushPullSettings
+from asktell.algorithms._settings import option
+from asktell.operators._indicator import violation_ranks
+from asktell.operators._random import Stream
+from asktell.operators._scaling import rescale
+from asktell.operators._sorting import crowded_order, ranks
+
+
+@dataclass(frozen=True, kw_only=True)
+class PPSM2MSettings(M2MSettings, PushPullSettings):
+    merge_from: float = option(0.9, 0, 1)
+    box_size: float = option(0.01, 1e-12)
+    """e of epsilon-dominance."""
+
+
+class PPSM2M(M2M[PPSM2MSettings]):
+    settings_type = PPSM2MSettings
+
+    def select(self, state: M2MState, newcomers: Members, rng: Stream) -> None:
+        everyone, size = self.gather(state, newcomers), self.settings.population
+        current = state.members if state.generation else newcomers
+        state.schedule.advance(self.settings, current, state.ideal, state.progress)  # Algorithm 4, lines 14-25
+        # Algorithm 2 is Algorithm 3 with an infinite epsilon. A design without objectives is never excused.
+        excused = (everyone.cv <= state.schedule.epsilon) & (everyone.F[:, 0] < np.inf)
+        cv = np.where(excused, 0.0, everyone.cv)
+        if state.progress > self.settings.merge_from or state.merged:  # Algorithm 3, line 10
+            state.merged, state.bounds = True, np.array([0, size])
+            rows = self._by_epsilon_dominance(state, everyone.F, cv)[:size]
+        else:
+            rows = self.allocate(state, everyone.F, cv, rng)
+        state.members = everyone.take(rows)
+
+    def _by_epsilon_dominance(self, state: M2MState, F: Floats, cv: Floats) -> Ints:
+        """All rows from best to worst. First comes, of each box that no other dominates, the row nearest its corner."""
+        rank = violation_ranks(F, cv) + 1
+        front = np.flatnonzero(rank == 1)
+        boxes, offsets = np.divmod(rescale(F[front], state.ideal, state.span) / self.settings.box_size, 1.0)
+        order = np.lexsort(((offsets**2).sum(axis=1), *boxes.T))
+        leaders = order[np.append(True, np.diff(boxes[order], axis=0).any(axis=1))]
+        rank[front[leaders[ranks(boxes[leaders]) == 0]]] = 0
+        return crowded_order(F, np.unique(rank, return_inverse=True)[1])  # it needs levels without gaps
