@@ -1,7 +1,6 @@
 """Optimal software product selection: which features of a product line go into the product."""
 
 import math
-import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ from asktell.study._outcome import Outcome
 from . import _osps_attributes
 from ._osps_attributes import Attributes
 from ._osps_model import FeatureModel
-from ._simulator import Simulator
+from ._simulator import Simulator, as_path
 
 _MEASURES = ("left_out", "untried", "defects", "cost")
 
@@ -26,8 +25,8 @@ class ProductSelection(Simulator):
 
     A design is first repaired to a valid product, which the outcome reports as `actual`. It is judged by the features
     `left_out`, the chosen ones that are `untried`, the `defects` of those used before, and the `cost`. `objectives`
-    names those to minimise, and each `max_` option adds a constraint. `attributes` is a CSV file or a dict by feature;
-    without it they are drawn from `seed`.
+    names those to minimise, and each `max_` option adds a constraint. `attributes` is a CSV or xlsx file or a dict by
+    feature; without it they are drawn from `seed`.
     """
 
     def __init__(
@@ -45,7 +44,7 @@ class ProductSelection(Simulator):
         self._objectives = _objectives(objectives)
         limits = zip(_MEASURES, (max_left_out, max_untried, max_defects, max_cost), strict=True)
         self._limits = {name: _checks.finite(limit, f"max_{name}") for name, limit in limits if limit is not None}
-        self._model = FeatureModel(_path(model, "model"))
+        self._model = FeatureModel(as_path(model, "model"))
         if not self._model.free:
             raise AskTellError(f"The rules in {model} allow one product only, so there is nothing to choose.")
         self._names = _distinct(self._model.names)
@@ -83,17 +82,11 @@ class ProductSelection(Simulator):
     def _read_attributes(self, source: Any, seed: int) -> dict[str, Attributes]:
         if source is None:
             return _osps_attributes.drawn(self._names, seed)
-        source = source if isinstance(source, Mapping) else _path(source, "attributes")
+        source = source if isinstance(source, Mapping) else as_path(source, "attributes")
         attributes = _osps_attributes.given(source, self._names)
         if missing := [name for name in (*sorted(self._always), *self.problem.variables) if name not in attributes]:
             raise AskTellError(f"The attributes lack {show(missing)}. Give every feature that a product can have.")
         return attributes
-
-
-def _path(value: object, what: str) -> Path:
-    if not isinstance(value, str | os.PathLike):
-        raise AskTellError(f"{what} must be the path of a file, not {show(value)}.")
-    return Path(_checks.text(os.fspath(value), what))
 
 
 def _objectives(names: Sequence[str]) -> list[str]:

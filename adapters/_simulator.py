@@ -1,7 +1,9 @@
 """What every simulator offers, and the two ways to write one."""
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +15,12 @@ from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
 from asktell.study._outcome import Outcome
 from asktell.study._values import read_outcomes
+
+
+def as_path(value: object, what: str) -> Path:
+    if not isinstance(value, str | os.PathLike) or "\0" in str(value):
+        raise AskTellError(f"{what} must be the path of a file, not {show(value)}.")
+    return Path(value).expanduser()
 
 
 class Simulator(ABC):

@@ -13,8 +13,9 @@ from asktell.problem._constraints import AtMost
 from asktell.problem._problem import Problem
 from asktell.study._outcome import Outcome
 
+from .._simulator import as_path
 from . import _anytown_design as anytown
-from ._base import WaterSimulator, as_path
+from ._base import WaterSimulator
 from ._faults import open_checked
 from ._inp import Inp
 from ._measures import flow_entropy, resilience, violation

@@ -1,6 +1,5 @@
 """What the water simulators share: the way from a design back to the engineer."""
 
-import os
 from abc import abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,21 +8,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from asktell._arrays import Floats
-from asktell._errors import AskTellError, show
+from asktell._errors import AskTellError
 from asktell.tables._files import replacing
 
-from .._simulator import Simulator
+from .._simulator import Simulator, as_path
 from ._inp import Inp
 from ._map import draw_map
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-def as_path(value: object, what: str) -> Path:
-    if not isinstance(value, str | os.PathLike) or "\0" in str(value):
-        raise AskTellError(f"{what} must be the path of a file, not {show(value)}.")
-    return Path(value).expanduser()
 
 
 class WaterSimulator(Simulator):

@@ -11,8 +11,8 @@ from asktell import _checks
 from asktell._arrays import Floats, Ints
 from asktell._errors import AskTellError, show, suggest
 
-from ._base import as_path
-from ._columns import Column, read_columns
+from .._columns import Column, read_columns
+from .._simulator import as_path
 from ._network import Network
 
 

@@ -12,7 +12,7 @@ import platformdirs
 
 from asktell._errors import AskTellError, import_extra
 
-from ._base import as_path
+from .._simulator import as_path
 from ._pipe_sizing import PipeSizing
 from ._repair import read_network
 

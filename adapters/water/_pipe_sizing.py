@@ -18,7 +18,8 @@ from asktell.problem._problem import Problem
 from asktell.problem._variables import Ordinal
 from asktell.study._outcome import Outcome
 
-from ._base import WaterSimulator, as_path
+from .._simulator import as_path
+from ._base import WaterSimulator
 from ._faults import open_checked
 from ._inp import Inp
 from ._measures import resilience, violation

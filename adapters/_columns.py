@@ -1,4 +1,4 @@
-"""Picks the columns of a price list or a list of limits out of a CSV or xlsx file."""
+"""Picks the columns of a price list, of limits or of attributes out of a CSV or xlsx file."""
 
 import re
 from pathlib import Path
@@ -57,6 +57,7 @@ def _words(text: str) -> list[str]:
 def _place(path: Path, headings: list[str], column: Column) -> int | None:
     for word in column.words:
         places = [i for i, heading in enumerate(headings) if set(_words(word)) <= set(_words(heading))]
+        places = [i for i in places if _words(headings[i]) == _words(word)] or places
         if len(places) > 1:
             raise AskTellError(f"{path} has both {headings[places[0]]!r} and {headings[places[1]]!r}. Keep one.")
         if places:
