@@ -9,6 +9,7 @@ from asktell.problem._space import Space
 
 _MODELLED_BUDGET = 1000
 _MODELLED_VARIABLES = 30
+_SCREENED_BUDGET = 50_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,9 +29,21 @@ class Strategy(NamedTuple):
 
 def choose(space: Space, budget: int) -> Strategy:
     """When the answer changes, through a larger budget or a new release, the state is rebuilt from the log."""
-    if budget <= _MODELLED_BUDGET and space.n_variables <= _MODELLED_VARIABLES:
+    if budget > _SCREENED_BUDGET:
+        return Strategy(
+            "._coevolution:Coevolution",
+            f"Three populations evolve together, because a budget of {budget:,} is enough to do without models.",
+        )
+    if budget > _MODELLED_BUDGET:
+        why = f"a budget of {budget:,} is too large for Gaussian processes"
+    elif space.n_variables > _MODELLED_VARIABLES:
+        why = f"{space.n_variables:,} variables are too many for Gaussian processes"
+    else:
         return Strategy(
             "._bayes:Bayes",
             f"Gaussian-process models choose each design, because a budget of {budget:,} leaves none to waste.",
         )
-    return Strategy("._ctaea:CTAEA", "C-TAEA, which suits constrained problems with any number of objectives.")
+    return Strategy(
+        "._coevolution:ScreenedCoevolution",
+        f"Three populations evolve together and cheap models screen their offspring, because {why}.",
+    )

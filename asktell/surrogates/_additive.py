@@ -6,6 +6,7 @@ import numpy as np
 
 from asktell._arrays import Bools, Floats
 from asktell.operators._jit import kernel
+from asktell.surrogates._threads import one_thread
 
 _RIDGE = 0.02
 _LOGISTIC_RIDGE = 0.2
@@ -20,7 +21,13 @@ class Additive(NamedTuple):
     slope: Floats
     curvature: Floats
 
+    @classmethod
+    def flat(cls, n_variables: int, n_objectives: int) -> "Additive":
+        """The model that expects no change from any move."""
+        return cls(np.zeros(n_variables), *np.zeros((2, n_variables, n_objectives + 1)))
 
+
+@one_thread()
 def fit(U: Floats, Y: Floats, usable: Bools, feasible: Bools, unordered: Bools) -> Additive:
     """Ridge regression for the columns of `Y` on its `usable` rows, and logistic regression for `feasible`."""
     centre = U.mean(axis=0)

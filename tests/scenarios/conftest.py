@@ -1,15 +1,21 @@
-"""Every test in this folder runs for every registered algorithm."""
+"""Every test in this folder runs for every registered algorithm, and for each strategy of `auto`."""
 
 import pytest
 
 import asktell as at
-from asktell import algorithms
+from tests.support.contenders import CONTENDERS, contending
 from tests.support.studies import BOX
 
 
-@pytest.fixture(params=algorithms.names())
-def algorithm(request):
+@pytest.fixture(params=CONTENDERS)
+def contender(request):
     return request.param
+
+
+@pytest.fixture
+def algorithm(contender):
+    with contending(contender) as name:
+        yield name
 
 
 @pytest.fixture

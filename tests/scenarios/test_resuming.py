@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import asktell as at
-from asktell import algorithms
 from asktell.algorithms import _snapshot
 from asktell.study import _search
+from tests.support.contenders import CONTENDERS, contending
 from tests.support.needs import ROOT
 from tests.support.studies import BOX, MIXED, box, box_score, mixed, run
 
@@ -48,25 +48,31 @@ def test_reopening_from_a_snapshot_at_every_step_changes_nothing(create, tmp_pat
 _ONE_STEP = """
 import json, sys
 import asktell as at
+from tests.support.contenders import CONTENDERS, contending
 from tests.support.studies import run
-print(json.dumps([run(at.Study.load(sys.argv[1], name), count=15).tolist() for name in at.algorithms.names()]))
+designs = []
+for name in CONTENDERS:
+    with contending(name):
+        designs.append(run(at.Study.load(sys.argv[1], name), count=15).tolist())
+print(json.dumps(designs))
 """
 
 
 @pytest.fixture(scope="module")
 def designs_from_new_processes(tmp_path_factory):
-    path, names = tmp_path_factory.mktemp("processes") / "all.db", algorithms.names()
-    for name in names:
-        at.Study(BOX, path, name=name, algorithm=name, budget=60, seed=1, options={"population": 12}).close()
+    path = tmp_path_factory.mktemp("processes") / "all.db"
+    for name in CONTENDERS:
+        with contending(name) as algorithm:
+            at.Study(BOX, path, name=name, algorithm=algorithm, budget=60, seed=1, options={"population": 12}).close()
     command = [sys.executable, "-c", _ONE_STEP, str(path)]
     steps = [json.loads(subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout) for _ in range(4)]
-    return {name: np.concatenate([step[slot] for step in steps]) for slot, name in enumerate(names)}
+    return {name: np.concatenate([step[slot] for step in steps]) for slot, name in enumerate(CONTENDERS)}
 
 
-def test_new_processes_give_the_same_designs(create, algorithm, designs_from_new_processes):
+def test_new_processes_give_the_same_designs(create, contender, designs_from_new_processes):
     study = create()
     np.testing.assert_array_equal(
-        designs_from_new_processes[algorithm], np.concatenate([run(study, count=15) for _ in range(4)])
+        designs_from_new_processes[contender], np.concatenate([run(study, count=15) for _ in range(4)])
     )
 
 
