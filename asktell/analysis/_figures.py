@@ -71,9 +71,9 @@ def best_so_far_figure(name: str, counts: Ints, best: Floats) -> Figure:
 
 
 def shares_figure(counts: Ints, hypervolume: Floats, feasible: Floats) -> Figure:
-    traces = [_steps("Hypervolume, against today's", counts, hypervolume, BLUE, "%{y:.1%}")]
+    traces = [_steps("Front quality (hypervolume; latest = 100%)", counts, hypervolume, BLUE, "%{y:.1%}")]
     if (feasible < 1).any():
-        traces.append(_steps("Feasible results so far", counts, feasible, GREY, "%{y:.1%}"))
+        traces.append(_steps("Feasible share", counts, feasible, GREY, "%{y:.1%}"))
     percent = axis("", tickformat=".0%", range=[-0.03, 1.03])
     return figure(traces, xaxis=count_axis("Results", counts[-1]), yaxis=percent, showlegend=True)
 

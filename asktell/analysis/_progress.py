@@ -4,7 +4,7 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 
-_DIRECTIONS = 256
+_DIRECTIONS = 512
 _ROWS_AT_ONCE = 1024
 _MARGIN = 0.1
 _BULGE = 0.01
@@ -47,7 +47,9 @@ def _inverse_directions(m: int) -> Floats:
         angles = (np.arange(_DIRECTIONS) + 0.5) * (np.pi / 2 / _DIRECTIONS)
         directions = np.array([np.cos(angles), np.sin(angles)])
     else:
-        directions = np.abs(np.random.default_rng(0).standard_normal((m, _DIRECTIONS)))
+        from scipy.stats import halfnorm, qmc  # on use, because it is slow to import
+
+        directions = halfnorm.ppf(qmc.Sobol(m, seed=0).random(_DIRECTIONS).T)  # evener than random ones
     inverse: Floats = (np.linalg.norm(directions, axis=0) / directions).astype(np.float32)
     return inverse
 

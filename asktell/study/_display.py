@@ -130,11 +130,15 @@ def results_table(results: "Results", most_of_a_kind: int = _COLUMNS_OF_A_KIND) 
     if not results.feasible.all():
         verdicts = ["feasible" if feasible else "infeasible" for feasible in results.feasible]
         columns.append((problem._column("verdict"), verdicts))
-    for names, values in ((problem.objectives, results.F), (problem.constraints, results.G[:, :most_of_a_kind])):
-        by_name = zip(names, values.T.tolist(), strict=False)
-        columns += [(name, list(map(measurement, cells))) for name, cells in by_name]
-    for name, variable in list(problem.variables.items())[:most_of_a_kind]:
-        columns.append((name, [setting(variable, params[name]) for params in results.params]))
+    objectives, constraints = (
+        [(name, list(map(measurement, cells))) for name, cells in zip(names, values.T.tolist(), strict=False)]
+        for names, values in ((problem.objectives, results.F), (problem.constraints, results.G[:, :most_of_a_kind]))
+    )
+    variables = [
+        (name, [setting(variable, params[name]) for params in results.params])
+        for name, variable in list(problem.variables.items())[:most_of_a_kind]
+    ]
+    columns += objectives + (variables + constraints if results.feasible.any() else constraints + variables)
     hidden = sum(max(len(part) - most_of_a_kind, 0) for part in (problem.variables, problem.constraints))
     if hidden and most_of_a_kind:
         columns.append((f"{hidden:,} more", ["…"] * len(results)))

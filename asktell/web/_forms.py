@@ -36,7 +36,7 @@ class Form(BaseModel):
 
 
 def save(study: Study, form: Form) -> dict[str, Any]:
-    """The reply has a `message` if the form was stored, and otherwise its `faults`, each with its field if any."""
+    """The reply has a `message` if the form was stored, and otherwise its `faults`, each with its fields."""
     try:
         if form.outcome == "broken":
             study.fail(form.id, form.note, retry=False)
@@ -49,7 +49,7 @@ def save(study: Study, form: Form) -> dict[str, Any]:
         )
     except ConflictError:
         text = f"Someone else has entered a result for design {form.id}, so yours is not saved."
-        return {"faults": [{"field": None, "text": f"{text} To replace theirs, open it, undo it and save again."}]}
+        return {"faults": [{"fields": [], "text": f"{text} To replace theirs, open it, undo it and save again."}]}
     stored = _standing(study, form.id)
     if stored is None:  # undone from elsewhere within the same moment
         return {"message": f"Saved design {form.id}.", "entry": None}
@@ -82,13 +82,14 @@ class _Reading:
         self.F, self.G = values[: len(problem.objectives)], values[len(problem.objectives) :]
         broken = (problem._outputs.margins(np.array([self.G], np.float64)) > 0).any()
         self.verdict = False if broken or form.outcome == "rejected" else None
-        for place, name in enumerate(names):
-            if self.verdict is None and not form.values[place].strip():
-                self._fault(f"value-{place}", name, "This is needed unless the design was rejected.")
+        empty = {f"value-{place}": name for place, name in enumerate(names) if not form.values[place].strip()}
+        if empty and self.verdict is None:
+            advice = "Only a design that is rejected, or fails a constraint, can do without."
+            self.faults.append({"fields": list(empty), "text": f"Missing: {', '.join(empty.values())}. {advice}"})
         self.actual = self._actual(study, form) if any(map(str.strip, form.built)) else None
 
     def _fault(self, field: str, name: str, text: object) -> None:
-        self.faults.append({"field": field, "text": f"{name}: {text}"})
+        self.faults.append({"fields": [field], "text": f"{name}: {text}"})
 
     def _value(self, place: int, name: str, text: str) -> float | bool | None:
         try:

@@ -45,8 +45,8 @@ def page_routes(study: Study) -> APIRouter:
         return Reply(_views.problem_view(study))
 
     @router.get("/page/work")
-    def work(seen: int = -1, cards: Annotated[int, Query(ge=1, le=1000)] = 1) -> Reply:
-        return Reply(None if study._header().events == seen else _views.work_view(study, cards))
+    def work(cards: Annotated[int, Query(ge=1, le=1000)] = 1) -> Reply:
+        return Reply(_views.work_view(study, cards))
 
     @router.post("/page/front")
     def front(look: Look) -> Reply:

@@ -67,7 +67,6 @@ def work_view(study: Study, cards: int) -> dict[str, Any]:
         failed = _reasons(store, header, [trial for trial, hold in holds.items() if hold.failed])
     newest = Results(problem, latest)[: -_LATEST_ROWS - 1 : -1]
     return {
-        "events": events,
         "results": f"{status.told} {epoch}",
         "counts": _display.counts(status),
         "advice": _advice(status, len(waiting)),
@@ -100,7 +99,9 @@ def _entries(results: Results) -> list[dict[str, Any]]:
 
 
 def _advice(status: Status, waiting: int) -> str:
-    running = f"Workers are evaluating {status.pending - waiting:,}. " if status.pending > waiting else ""
+    running = (
+        f"A run has taken {status.pending - waiting:,} of the pending designs. " if status.pending > waiting else ""
+    )
     if status.exhausted:
         return f"{running}Every possible design has been handed out."
     if status.asked >= status.budget:
@@ -131,7 +132,9 @@ def front_view(overview: Overview, limits: Limits) -> dict[str, Any]:
         "summary": _display.front_in_words(overview),
         "caption": _caption(len(F), len(chosen), len(rows)),
         "size": len(F),
-        "ranges": [[_display.measurement(v) for v in (column.min(), column.max())] for column in F.T] if len(F) else [],
+        "ranges": [[_display.measurement(v, 4) for v in (column.min(), column.max())] for column in F.T]
+        if len(F)
+        else [],
         "figures": _charts.figures(overview, chosen),
         "table": table._asdict() | {"ids": overview.rows.ids[rows].tolist()},
     }
@@ -151,12 +154,16 @@ def design_view(study: Study, trial: int) -> dict[str, Any]:
         state = int(asked.state[0])
         result = Results(problem, store.results_of(ids)) if state == TOLD else None
         note = _reasons(store, header, [trial])[trial] if state == FAILED else None
-    design = {"name": list(problem.variables), "value": _settings(problem, asked.X[0])}
+    design = {"variable": list(problem.variables), "value": _settings(problem, asked.X[0])}
     if result is None:
         entry = {"id": trial, "event": None} if state == FAILED else None
         return {"state": _STATES[state], "design": _table(design), "values": None, "note": note, "entry": entry}
     if not np.array_equal(result.X, asked.X):
-        design = {"name": design["name"], "built": _settings(problem, result.X[0]), "suggested": design["value"]}
+        design = {
+            "variable": design["variable"],
+            "built": _settings(problem, result.X[0]),
+            "suggested": design["value"],
+        }
     on_front = trial in (overview := study._overview()).rows.ids[overview.best]
     return {
         "state": "on the front" if on_front else "feasible" if result.feasible[0] else "infeasible",
@@ -172,7 +179,7 @@ def _values(result: Results) -> dict[str, list[str]]:
     broken = (problem._outputs.margins(result._rows.G)[0] > 0).tolist()
     limits = map(_display.describe_constraint, problem.constraints.values())
     return {
-        "name": [*problem.objectives, *problem.constraints],
+        "measured": [*problem.objectives, *problem.constraints],
         "result": [_display.measurement(value, 12) for value in (*result.F[0].tolist(), *result.G[0].tolist())],
         "wanted": [
             *map(_display.describe_objective, problem.objectives.values()),

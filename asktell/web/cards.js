@@ -36,11 +36,12 @@ export class Cards {
     return this.#cards.get(trial.id);
   }
 
-  remove(id) {
+  // Only the person's own save moves on to the next form. Otherwise their typing could land in the wrong design.
+  remove(id, moveOn = false) {
     const form = this.#cards.get(id)?.form;
     if (form?.contains(document.activeElement)) {
-      const neighbour = form.nextElementSibling ?? form.previousElementSibling;
-      (neighbour?.elements["value-0"] ?? byId("work-title")).focus();
+      const next = moveOn ? (form.nextElementSibling ?? form.previousElementSibling) : null;
+      (next?.elements["value-0"] ?? byId("work-title")).focus();
     }
     form?.remove();
     this.#cards.delete(id);
@@ -165,15 +166,15 @@ class Card {
       note: fields.note.value,
     };
     this.#saving = true;
-    const reply = await call("page/save", form).catch((error) => ({ faults: [{ field: null, text: error.message }] }));
+    const reply = await call("page/save", form).catch((error) => ({ faults: [{ fields: [], text: error.message }] }));
     this.#saving = false;
     if (reply.faults) return this.#showFaults(reply.faults);
-    this.cards.remove(this.id);
+    this.cards.remove(this.id, true);
     this.cards.onSaved(reply);
   }
 
   #showFaults(faults) {
-    const wrong = new Set(faults.map((fault) => fault.field));
+    const wrong = new Set(faults.flatMap((fault) => fault.fields));
     this.faults.replaceChildren(...faults.map((fault) => element("p", {}, fault.text)));
     for (const field of this.form.elements) field.ariaInvalid = wrong.has(field.name) ? "true" : null;
     this.built.open ||= Boolean(this.built.querySelector("[aria-invalid]"));

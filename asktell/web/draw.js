@@ -6,6 +6,7 @@ function drawFigures(figures) {
     Object.entries(figures).map(([name, { data, layout }]) => {
       const bar = name === "front" && data.length ? { modeBarButtons: buttons } : { displayModeBar: false };
       document.getElementById(name).style.height = `${layout.height}px`;
+      if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false; // a finger scrolls the page
       return Plotly.react(name, data, layout, { responsive: true, displaylogo: false, showTips: false, ...bar });
     }),
   );

@@ -7,15 +7,14 @@ import { Front } from "./front.js";
 import { call } from "./server.js";
 
 const POLL_MS = 1500;
-const RESTS_PER_WORK = 10; // a page that is costly to update takes at most a tenth of the server's time
+const RESTS_PER_WORK = 10; // a page that is costly to update leaves most of the server's time to the workers
 const CARDS_AT_ONCE = 10;
 const MOST_CARDS = 1000;
 
 let cards, front;
 let cardsWanted = CARDS_AT_ONCE;
-let seen = -1;
-let drawn = null;
-let newest = 0;
+let [newest, outdated] = [0, 0]; // requests are numbered
+let [shown, results, drawn] = [null, null, null];
 let askKey = null;
 
 const open = (id) => reporting(() => showDetails(id, undo))();
@@ -28,13 +27,12 @@ const undo = (entry) =>
     const { message, form, card } = await call("page/undo", entry);
     say(message);
     if (form && !cards.add(card).edited) cards.add(card).fill(form);
-    await refresh(true);
-    cards.focus(entry.id);
+    await catchUp(entry.id);
   })();
 
 function saved({ message, entry }) {
   say(message, ...(entry ? [undoButton(entry)] : []));
-  reporting(() => refresh(true))();
+  reporting(catchUp)();
 }
 
 async function askForMore() {
@@ -46,8 +44,7 @@ async function askForMore() {
   const ids = trials.map((trial) => trial.id);
   cardsWanted = Math.min(cardsWanted + ids.length, MOST_CARDS);
   say(ids.length ? `To evaluate: design ${ids.join(", ")}.` : "There is nothing more to hand out.");
-  await refresh(true);
-  cards.focus(ids[0]);
+  await catchUp(ids[0]);
 }
 
 function showWork(work) {
@@ -55,7 +52,6 @@ function showWork(work) {
   refill(byId("counts"), ...counts.map(([name, n]) => element("div", {}, element("dt", {}, name), element("dd", {}, n))));
   byId("advice").textContent = work.advice;
   byId("ask-button").disabled = !work.left;
-  cards.show(work.cards, work.waiting);
   const unseen = work.waiting.length - work.cards.length;
   byId("more-cards").hidden = !unseen;
   byId("more-cards").textContent = `Show more (${unseen.toLocaleString("en")} not shown)`;
@@ -68,14 +64,30 @@ function showWork(work) {
   refill(byId("failed"), table(["id", "reason", ""], failed));
 }
 
-async function refresh(evenIfUnchanged = false) {
-  if (evenIfUnchanged) seen = -1;
+async function refreshWork() {
   const turn = ++newest;
-  const work = await call(`page/work?seen=${seen}&cards=${cardsWanted}`);
-  if (!work || turn !== newest) return; // an overtaken reply could bring back a form that was just saved
-  showWork(work);
-  if (drawn !== work.results) await front.refresh();
-  if (turn === newest) [seen, drawn] = [work.events, work.results];
+  const work = await call(`page/work?cards=${cardsWanted}`);
+  if (turn < outdated) return; // an overtaken reply could bring back a form that was just saved
+  outdated = turn;
+  results = work.results;
+  cards.show(work.cards, work.waiting);
+  const text = JSON.stringify(work);
+  if (text !== shown) showWork(work);
+  shown = text;
+}
+
+async function refreshFront() {
+  const wanted = results;
+  if (drawn !== wanted) await front.refresh();
+  drawn = wanted;
+}
+
+// After a change of the person's own, after which the keyboard may go to one design's form.
+async function catchUp(id) {
+  outdated = newest + 1;
+  await refreshWork();
+  cards.focus(id);
+  await refreshFront();
 }
 
 async function start() {
@@ -88,7 +100,7 @@ async function start() {
   byId("find").onsubmit = reporting(() => open(byId("find-id").valueAsNumber));
   byId("more-cards").onclick = reporting(() => {
     cardsWanted = Math.min(cardsWanted + 5 * CARDS_AT_ONCE, MOST_CARDS);
-    return refresh(true);
+    return refreshWork();
   });
   addEventListener("beforeunload", (event) => cards.edited && event.preventDefault());
 }
@@ -97,7 +109,7 @@ for (;;) {
   const [began, first] = [performance.now(), drawn === null];
   try {
     if (!cards) await start();
-    if (first || !document.hidden) await refresh();
+    if (first || !document.hidden) await refreshWork().then(refreshFront);
     byId("offline").hidden = true;
   } catch (error) {
     Object.assign(byId("offline"), { hidden: false, textContent: error.message });

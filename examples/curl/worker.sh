@@ -19,9 +19,10 @@ simulate() {
 # Repeating an ask or a tell is harmless, so this rides out a lost reply and a restart of the server.
 post() {
     for pause in 1 2 4 8 16 32 60 60; do
-        answer=$(printf '%s' "$2" | curl --silent --show-error --max-time 120 --write-out '%{http_code}' \
-            --header 'Content-Type: application/json' --header "Authorization: Bearer ${ASKTELL_TOKEN:-}" \
-            --data-binary @- "$url/api/$1") || answer=000
+        # The token goes through a pipe, because other users can see a command line.
+        answer=$(printf 'Authorization: Bearer %s' "${ASKTELL_TOKEN:-}" |
+            curl --silent --show-error --max-time 120 --write-out '%{http_code}' --header @- \
+                --header 'Content-Type: application/json' --data-raw "$2" "$url/api/$1") || answer=000
         case $answer in
             *200) printf '%s' "${answer%200}"; return 0 ;;
             *4??) printf '%s' "${answer%4??}" | jq -r .message >&2; return 1 ;;
