@@ -1,0 +1,123 @@
+"""What a reader would copy from the manual works."""
+
+import doctest
+import importlib
+import re
+import runpy
+import shlex
+import shutil
+import sqlite3
+import tomllib
+from contextlib import closing
+
+import openpyxl
+import pytest
+
+import asktell as at
+from asktell.cli import main
+from tests.support.manual import blocks, pages_with, run_python
+from tests.support.needs import ROOT, missing
+
+FLAG = r"(?<!\S)--?[a-z][\w-]*"
+SHELLS = ("console", "sh", "bash")
+MODULES_WITH_EXAMPLES = sorted(
+    ".".join(("asktell", *path.relative_to(ROOT).with_suffix("").parts))
+    .replace("asktell.asktell", "asktell")
+    .removesuffix(".__init__")
+    for folder in ("asktell", "adapters")
+    for path in (ROOT / folder).rglob("*.py")
+    if ">>> " in path.read_text(encoding="utf-8")
+)
+
+
+def commands(page):
+    """The arguments of each asktell command in the page's shell examples."""
+    lines = "".join(blocks(page, *SHELLS)).replace("\\\n", " ")
+    return [shlex.split(line, comments=True) for line in re.findall(r"^(?:\$ )?asktell ([^|&;\n]*)", lines, re.M)]
+
+
+@pytest.mark.parametrize("page", pages_with("python"))
+def test_the_python_of_a_page_runs(page):
+    run_python(page)
+
+
+@pytest.mark.parametrize("page", pages_with("toml"))
+def test_the_toml_of_a_page_can_be_read(page):
+    assert all(tomllib.loads(block) for block in blocks(page, "toml"))
+
+
+@pytest.mark.parametrize("page", [page for page in pages_with(*SHELLS) if commands(page)])
+def test_the_commands_and_flags_of_a_page_exist(page, capsys):
+    for name, *arguments in commands(page):
+        assert main([name, "--help"]) == 0
+        assert set(re.findall(FLAG, " ".join(arguments))) <= set(re.findall(FLAG, capsys.readouterr().out)), name
+
+
+@pytest.mark.parametrize("module", MODULES_WITH_EXAMPLES)
+def test_the_examples_in_docstrings_hold(module):
+    failed, attempted = doctest.testmod(importlib.import_module(module))
+    assert attempted
+    assert not failed
+
+
+def test_the_sql_examples_find_rows():
+    if sqlite3.sqlite_version_info < (3, 38):
+        missing("the examples use the ->> operator of SQLite 3.38")
+    study = run_python("docs/storage.md")["study"]
+    with closing(sqlite3.connect("beam.db")) as database:
+        lightest, names, failures = (database.execute(sql).fetchall() for sql in blocks("docs/storage.md", "sql"))
+    with at.Study.load("backup.db") as copy:
+        best = copy.front()
+    assert lightest[0] == pytest.approx((best.ids[0], best.params[0]["height"], *best.F[0]))
+    assert [name for (name,) in names] == list(study.problem.variables)
+    assert [(trial, reason) for trial, _, reason in failures] == [(0, "no licence")]
+
+
+def test_the_readme_opens_with_two_commands_and_a_ten_line_loop():
+    assert re.findall(r"^make \w+", blocks("README.md", *SHELLS)[0], re.M) == ["make demo", "make test"]
+    assert len(blocks("README.md", "python")[0].splitlines()) == 10
+    with run_python("README.md")["study"] as study:
+        assert study.status().done
+        assert len(study.front()) >= 5
+
+
+def test_the_readme_is_enough_to_work_by_hand():
+    shutil.copy(ROOT / "examples" / "by_hand.toml", ".")
+    create, ask, tell, status, export = commands("README.md")
+
+    def fill_in(rows):
+        book = openpyxl.load_workbook("sheet.xlsx")
+        columns = {cell.value: cell.column for cell in book.active[1]}
+        for trial, values in rows.items():
+            for name, value in values.items():
+                book.active.cell(trial + 2, columns[name], value)
+        book.save("sheet.xlsx")
+
+    measured = {"mass": 20, "load": 300, "warp": 0.1, "fits": "pass"}
+    assert [main(create), main(ask)] == [0, 0]
+    fill_in({0: measured | {"thickness": 3.5}, 1: measured | {"fits": "fail"}, 2: {"feasible": "no"}})
+    assert main(tell) == 0
+    fill_in({3: measured | {"mass": 30, "load": 400}, 4: measured | {"warp": 0.9}})
+    assert [main(tell), main(status), main(export), main(ask)] == [0, 0, 0, 0]
+
+    with at.Study.load("by_hand.db") as study:
+        assert study.results().feasible.tolist() == [True, False, False, True, False]
+        assert study.results().params[0]["thickness"] == 3.5
+    assert [row[0] for row in openpyxl.load_workbook("best.xlsx").active.values] == ["id", 0, 3]
+
+
+def test_the_example_loop_goes_on_after_an_interruption(monkeypatch):
+    script, tell = str(ROOT / "examples" / "loop.py"), at.Study.tell
+
+    def interrupted(study, trial, *result):
+        if trial.id == 20:
+            raise KeyboardInterrupt
+        return tell(study, trial, *result)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(at.Study, "tell", interrupted)
+        runpy.run_path(script)
+    runpy.run_path(script)
+    with at.Study.load("loop.db") as study:
+        assert study.results().ids.tolist() == list(range(study.budget))
+        assert len(study.front()) >= 10

@@ -1,0 +1,63 @@
+"""The manual builds, and its reference pages keep up with the code."""
+
+import dataclasses
+import re
+import subprocess
+import sys
+import tomllib
+
+import pytest
+
+import asktell as at
+from asktell import _limits, adapters, analysis
+from asktell.storage import _schema
+from tests.support.manual import text_of
+from tests.support.needs import ROOT
+
+PROJECT = tomllib.loads(text_of("pyproject.toml"))["project"]
+
+
+def words_in_code(text):
+    prose = re.sub(r"```.*?```", "", text, flags=re.DOTALL)
+    return set(re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`]+)`", prose))))
+
+
+def test_the_site_builds_with_every_page_and_link(tmp_path):
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
+    built = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert built.returncode == 0, built.stderr
+
+
+def test_the_links_of_the_readme_lead_to_files():
+    targets = re.findall(r"\]\(([^)#]+)", text_of("README.md"))
+    assert targets
+    assert [target for target in targets if not (ROOT / target).exists()] == []
+
+
+def test_the_readme_names_every_extra():
+    assert PROJECT["optional-dependencies"].keys() - words_in_code(text_of("README.md")) == {"dev"}
+
+
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {PROJECT['version']}\n" in text_of("CITATION.cff")
+
+
+def test_the_python_reference_names_everything_public():
+    names = {*at.__all__, *adapters.__all__, *analysis.__all__}
+    names |= {name for cls in (at.Study, at.Problem, at.Results, at.Batch, at.Trial) for name in vars(cls)}
+    names |= {field.name for cls in (at.Status, at.Event) for field in dataclasses.fields(cls)}
+    assert {name for name in names if not name.startswith("_")} <= words_in_code(text_of("docs/python.md"))
+
+
+def test_the_stated_limits_are_the_real_ones():
+    table = text_of("docs/python.md").partition("\n## Limits\n")[2]
+    stated = [
+        int(number.replace(",", "")) * (2**20 if unit else 1)
+        for number, unit in re.findall(r"\| ([\d,]+)( MB)? \|", table)
+    ]
+    assert stated == [value for name, value in vars(_limits).items() if name.isupper() and name != "EXACT_INTEGER"]
+
+
+@pytest.mark.parametrize("table", _schema.metadata.tables.values(), ids=str)
+def test_every_table_and_column_is_described(table):
+    assert {table.name, *table.columns.keys(), _schema.REVISION} <= words_in_code(text_of("docs/storage.md"))
