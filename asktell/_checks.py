@@ -1,6 +1,7 @@
 """Checks on single values given by a user. Each returns the plain Python value or raises AskTellError."""
 
 import math
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -19,8 +20,27 @@ def is_number(value: object) -> bool:
     return isinstance(value, float | Real | Decimal) and not isinstance(value, bool)
 
 
+def is_sequence(value: object) -> bool:
+    if isinstance(value, Sequence):
+        return not isinstance(value, str | bytes)
+    return getattr(value, "ndim", 0) > 0
+
+
+def by_name(value: Any, names: Iterable[str]) -> Any:
+    """A named tuple or a pandas row as a dict, if it has any of `names`: labels count, and not their order."""
+    if hasattr(value, "_asdict"):
+        named = value._asdict()
+    elif hasattr(value, "to_dict") and getattr(value, "ndim", 0) == 1:
+        named = value.to_dict()
+    else:
+        return value
+    return named if named.keys() & names else value
+
+
 def number(value: Any, what: str) -> float:
     """Any number, NaN and infinity included."""
+    if type(value) is float:
+        return value
     if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):
         value = value.item()
     if not is_number(value):

@@ -128,6 +128,10 @@ class Algorithm(ABC, Generic[SettingsT, StateT]):
     def observe(self, state: StateT, results: Observations) -> None:
         """Change `state` in place."""
 
+    def can_wait(self, state: StateT) -> int:
+        """How many further results would leave `propose` as it is. The study gathers them, for one `observe`."""
+        return 0
+
     @abstractmethod
     def population(self, state: StateT) -> Ints:
         """The ids of the set that the method's paper returns."""

@@ -51,6 +51,9 @@ class Generational(Algorithm[SettingsT, StateT]):
             state.generation += 1
         state.waiting = queue.between(used) if used else queue
 
+    def can_wait(self, state: StateT) -> int:
+        return self.settings.population - state.waiting.size - 1
+
     def population(self, state: StateT) -> Ints:
         if state.waiting.size:  # as if the unfinished generation ended here
             state = copy.deepcopy(state)

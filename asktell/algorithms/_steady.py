@@ -54,6 +54,9 @@ class Steady(Generational[SettingsT, StateT]):
                 self.absorb(state, part)
             super().observe(state, part)
 
+    def can_wait(self, state: StateT) -> int:
+        return 0 if state.generation else super().can_wait(state)
+
     def seated(self, members: Members, grid: Grid) -> Members:
         """A first population, in which each design serves a subproblem near it. Results of a warm start need that."""
         ideal = ideal_of(members.F)

@@ -125,6 +125,8 @@ class Designs:
 
     def from_params(self, params: Mapping[str, Any]) -> list[float]:
         """One row of `X`, not yet `checked`."""
+        if not isinstance(params, Mapping):
+            raise AskTellError(f"A design's params are a dict by name, such as trial.params, not {show(params)}.")
         if unknown := params.keys() - set(self.names):
             name = min(unknown, key=str)
             raise AskTellError(f"There is no variable {show(name)}. {suggest(name, self.names)}")

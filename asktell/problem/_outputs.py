@@ -3,6 +3,7 @@
 Inside asktell `G` is a float matrix: the measured values, 1 and 0 for passed and failed, and NaN where unknown.
 """
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +13,11 @@ from numpy.typing import NDArray
 from asktell._arrays import Bools, Floats
 from asktell.problem._constraints import AtLeast, AtMost, Constraint, EqualTo, PassFail
 from asktell.problem._space import WORST
+
+
+def _tolerance(kind: EqualTo) -> float:
+    """With room for rounding, so that 1.1 is within 0.1 of 1."""
+    return kind.tol + 2 * math.ulp(abs(kind.value) + kind.tol) if kind.tol else 0.0
 
 
 class Outputs:
@@ -26,7 +32,7 @@ class Outputs:
         self.any_pass_fail = bool(self.pass_fail.any())
         self.any_measured = not self.pass_fail.all()
         self._equalities = np.flatnonzero([isinstance(kind, EqualTo) for kind in kinds])
-        self._tolerances = np.array([kind.tol for kind in kinds if isinstance(kind, EqualTo)])
+        self._tolerances = np.array([_tolerance(kind) for kind in kinds if isinstance(kind, EqualTo)])
         self._limits = np.array([0.5 if isinstance(kind, PassFail) else kind.value for kind in kinds])
         # Margins are relative to their limit, so that a stress in pascals does not drown a length in metres.
         direction = np.array([-1.0 if isinstance(kind, AtLeast | PassFail) else 1.0 for kind in kinds])

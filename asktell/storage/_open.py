@@ -57,7 +57,7 @@ def load_store(storage: Storage, name: str) -> Store:
         if _migrate.prepare(database, create=False):
             with database.transaction(write=False):
                 names = [name for (name,) in database.query(_statements.study_names, {})]
-        advice = suggest(name, names) if names else "It is empty, and not a study."
+        advice = suggest(name, names) if names else "It is empty. A copy of a study in use also needs its -wal file."
         raise StorageError(f"{database.location} holds no study named {name!r}. {advice}")
 
 

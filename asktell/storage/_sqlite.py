@@ -35,6 +35,7 @@ class SQLite(Database):
         self.location = str(path)
         self._create = create
         self._frozen = False
+        self._file: tuple[int, int] | None = None
         self._network = network_kind(self.path)
         super().__init__(
             sa.create_engine("sqlite://", creator=self._connect, poolclass=sa.NullPool, paramstyle="named")
@@ -61,6 +62,7 @@ class SQLite(Database):
             connection.close()
             raise
         self._create = False  # a file that vanishes in mid-study must not come back empty
+        self._file = self._file or self._identity()
         return connection
 
     def session(self) -> AbstractContextManager[None]:
@@ -68,7 +70,26 @@ class SQLite(Database):
             self.close()
         return super().session()
 
+    def _identity(self) -> tuple[int, int] | None:
+        try:
+            found = self.path.stat()
+        except OSError:
+            return None
+        return found.st_dev, found.st_ino
+
+    def _check_in_place(self) -> None:
+        """With a write-ahead log, SQLite would go on committing to a file that is no longer there."""
+        if self._network is None and self._identity() != self._file:
+            self.run("PRAGMA wal_checkpoint(TRUNCATE)")  # a file that was only moved gets its last results
+            self.close()
+            raise StorageError(
+                f"{self.location} was removed, moved or replaced while the study was open. Nothing was stored. "
+                "Open the study again, where it is now."
+            )
+
     def begin(self, write: bool) -> None:
+        if write:
+            self._check_in_place()
         self._patiently(self._cursor, "BEGIN IMMEDIATE" if write else "BEGIN")
         if not write:
             self._patiently(self._cursor, "PRAGMA schema_version")  # takes the read lock now, where waiting is safe

@@ -27,7 +27,7 @@ def ask(
     wanted = 0 if header.exhausted else min(count - len(again), header.budget - header.asked)
     ids, X = np.empty(0, np.int64), np.empty((0, len(problem.variables)))
     if wanted > 0:
-        search.catch_up(header)
+        search.catch_up(header, to_propose=True)
         X, tickets, digests = _Fresh(problem, store, search, header, wanted).draw()
         if len(X):
             ids = store.add_trials(X, tickets)

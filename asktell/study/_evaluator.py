@@ -2,19 +2,17 @@
 
 import time
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from asktell import _checks
 from asktell._arrays import Floats, Ints
 from asktell._errors import AskTellError
 from asktell.problem._problem import Problem
-from asktell.study._outcome import Outcome
+from asktell.study._outcome import as_outcome
 from asktell.study._telling import Report, read_report
-from asktell.study._values import is_sequence
 
 BATCH_SECONDS = 0.1
 """After this long the rest of a batch is handed back, so that no finished result waits for a slow one."""
@@ -88,27 +86,3 @@ def failure_of(error: BaseException) -> Failure:
     if frames := traceback.extract_tb(error.__traceback__):
         reason += f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
     return Failure(reason, "".join(traceback.format_exception(error)))
-
-
-def as_outcome(problem: Problem, returned: Any) -> Outcome:
-    """Any of the forms that an evaluation may return."""
-    if isinstance(returned, Outcome):
-        return returned
-    if returned is None:
-        raise AskTellError("It is None. Return a dict of the outputs by name, (F, G), or an Outcome.")
-    if (named := _by_name(problem, returned)) is not None:
-        F, G = ({name: named.get(name) for name in part} for part in (problem.objectives, problem.constraints))
-        return Outcome(F, G, feasible=named.get(problem._column("feasible")))
-    if isinstance(returned, tuple | list) and len(returned) == 2:
-        F, G = returned
-        if problem.constraints or G is None or _checks.is_bool(G) or is_sequence(G) or isinstance(G, Mapping):
-            return Outcome(F, G)
-    return Outcome(returned)
-
-
-def _by_name(problem: Problem, returned: Any) -> Mapping[str, Any] | None:
-    """A dict; or a named tuple or a pandas row, if its labels are those of the objectives."""
-    if isinstance(returned, Mapping):
-        return returned
-    convert = getattr(returned, "_asdict", None) or getattr(returned, "to_dict", None)
-    return named if convert and (named := convert()).keys() & problem.objectives.keys() else None

@@ -51,6 +51,8 @@ class Results:
         return len(self.ids)
 
     def __getitem__(self, index: Any) -> "Results":
+        if isinstance(index, str | tuple):
+            raise AskTellError(f"Results are indexed by row, not by {show(index)}. For columns use to_pandas().")
         return Results(self.problem, self._rows, np.atleast_1d(np.arange(len(self))[index]))
 
     def _columns(self) -> dict[str, list[Any]]:
@@ -80,6 +82,8 @@ class Results:
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write the columns of `to_pandas`. Text that a spreadsheet would run as a formula gets a leading `'`."""
+        if not isinstance(path, str | os.PathLike):
+            raise AskTellError(f"to_csv takes the path of a file, not {show(path)}.")
         write_csv(path, self._columns())
 
     def _as_told(self, problem: Problem) -> tuple[Any, Floats, NDArray[Any], Bools, list[str | None]]:

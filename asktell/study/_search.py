@@ -44,13 +44,13 @@ class Search:
         self._seq = self._results = self._saved_results = 0
         self._unsaved_seconds = 0.0
 
-    def catch_up(self, header: Header) -> None:
+    def catch_up(self, header: Header, *, to_propose: bool = False) -> None:
         """Observe the results that have come in since the last call, from this process or any other."""
         try:
             self._configure(header)
             if self.state is None:
                 self._load(header)
-            while self._results < header.told:
+            while header.told - self._results > (self.algorithm.can_wait(self.state) if to_propose else 0):
                 started = time.perf_counter()
                 rows = self._store.results(after=self._seq, limit=_REPLAY_ROWS)
                 if not len(rows.ids):

@@ -2,7 +2,8 @@
 
 import logging
 from collections.abc import Callable, Mapping
-from typing import Any, Self, overload
+from os import PathLike
+from typing import Any, NoReturn, Self, overload
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from asktell.storage._contract import Answer, Header, ResultRows, Store
 from asktell.storage._database import repeated_if_cut_off
 from asktell.storage._open import Storage, create_store, find_store, load_store
 from asktell.study import _asking, _holds, _selection, _settings, _telling
+from asktell.study._frames import warn_of_trials_left_open
 from asktell.study._history import Event, event_of
 from asktell.study._overview import Follower, Overview
 from asktell.study._results import Results
@@ -21,6 +23,7 @@ from asktell.study._search import Search
 from asktell.study._status import Status, status_of
 from asktell.study._targets import check_batch_size, read_trials
 from asktell.study._trials import Batch, Trial
+from asktell.study._values import is_frame
 
 _log = logging.getLogger("asktell")
 
@@ -55,7 +58,12 @@ class Study:
         retries: int | None = None,
     ) -> None:
         if not isinstance(problem, Problem):
-            raise AskTellError(f"problem must be an asktell.Problem, not {show(problem)}. A simulator has `.problem`.")
+            advice = (
+                "Study.load() opens a stored study"
+                if isinstance(problem, str | PathLike)
+                else "A simulator has `.problem`"
+            )
+            raise AskTellError(f"problem must be an asktell.Problem, not {show(problem)}. {advice}.")
         name = _checks.name(name, "The study's name")
         given = _settings.Given(budget, algorithm, seed, options, lease, retries)
         store = find_store(storage, name)
@@ -89,6 +97,12 @@ class Study:
         if self._closed:
             raise AskTellError(f"The study in {self._open_store.location} is closed. Open it again with Study.load().")
         return self._open_store
+
+    def __reduce__(self) -> NoReturn:
+        raise AskTellError(
+            "A Study cannot be copied or sent to another process. Store it in a file, and open that in each process "
+            "with Study.load(path)."
+        )
 
     def _header(self) -> Header:
         with self._store.transaction(write=False) as header:
@@ -184,11 +198,14 @@ class Study:
 
         `F` and `G` are sequences in declaration order or dicts by name. `G` holds measured values, and True (passed)
         or False for pass/fail constraints. One bool in place of `G`, or `feasible`, is a verdict on the whole design.
-        `actual` is the design really built, if it differs from the one suggested.
+        `actual` is the design really built, or a dict of the values that differ from those suggested. An `Outcome`
+        (for a batch, a list of them) or one dict of all outputs may stand in for `F` and the rest.
         """
         report = _telling.read_report(self._problem, x, F, G, ids, feasible, actual, note)
         with self._store.transaction(write=True) as header:
             told = _telling.record(self._problem, self._store, header, report).tolist()
+            if ids is None and is_frame(x):
+                warn_of_trials_left_open(self._problem, self._store, x, told)
         return told[0] if report.targets.single else told
 
     def fail(self, trial: Any, reason: str = "", *, retry: bool = True) -> None:

@@ -7,12 +7,13 @@ import numpy as np
 
 from asktell import _checks, _limits
 from asktell._arrays import Floats, Ints
+from asktell._checks import is_sequence
 from asktell._errors import AskTellError, ConflictError, UnknownTrialError, show
 from asktell.problem._problem import Problem
 from asktell.problem._variables import SINGLE_PRECISION
 from asktell.storage._contract import Header, Store, TrialRows
 from asktell.study._trials import Batch, Trial
-from asktell.study._values import is_frame, is_sequence
+from asktell.study._values import is_frame
 
 
 class Targets(NamedTuple):
@@ -92,10 +93,18 @@ def read_designs(problem: Problem, rows: Any) -> Floats:
     return designs.checked(rows.astype(np.float64))
 
 
+def read_changes(problem: Problem, rows: list[Any]) -> Floats:
+    """Like `read_designs`, but a dict may leave out variables, which are then NaN."""
+    designs = problem._designs
+    stand_in, rows = designs.to_params(designs.low), [_checks.by_name(row, designs.names) for row in rows]
+    X = read_designs(problem, [{**stand_in, **row} if isinstance(row, Mapping) else row for row in rows])
+    X[np.array([[isinstance(row, Mapping) and name not in row for name in designs.names] for row in rows])] = np.nan
+    return X
+
+
 def _read_design(problem: Problem, row: Any) -> list[float]:
     names = problem._designs.names
-    if hasattr(row, "to_dict") and set(row.index) & set(names):
-        row = row.to_dict()
+    row = _checks.by_name(row, names)
     if isinstance(row, Mapping):
         return problem._designs.from_params(row)
     if not is_sequence(row) or len(row) != len(names):
@@ -116,12 +125,12 @@ def matches(problem: Problem, given: Floats, stored: Floats) -> Any:
 
 def look_up(problem: Problem, store: Store, header: Header, ids: Ints, X: Floats | None) -> TrialRows:
     """The stored trials, which must exist and, if `X` is given, have those designs."""
-    if len(ids) and (ids.min() < 0 or ids.max() >= header.trials):
+    if len(ids) and ids.astype(np.uint64).max() >= header.trials:  # a negative id is a huge one without its sign
         unknown = ids[(ids < 0) | (ids >= header.trials)][0]
         known = f"Its ids run from 0 to {header.trials - 1}." if header.trials else "Ask for one first."
         raise UnknownTrialError(f"The study has no trial {unknown}. {known}")
     rows = store.trials(ids)
-    if X is not None and not np.array_equal(X, rows.X):
+    if X is not None and (X.shape != rows.X.shape or X.tobytes() != rows.X.tobytes()):
         row = int(np.argmin(matches(problem, X, rows.X))) if X.shape == rows.X.shape else 0
         if X.shape != rows.X.shape or not matches(problem, X[row], rows.X[row]):
             raise ConflictError(

@@ -11,9 +11,11 @@ from asktell._errors import AskTellError, ConflictError, show
 from asktell.problem._problem import Problem
 from asktell.storage._contract import FAILED, PENDING, TOLD, WITHDRAWN, Header, Hold, NewResults, Store
 from asktell.study import _values
+from asktell.study._frames import split_frame
+from asktell.study._outcome import unpacked
 from asktell.study._results import Results
 from asktell.study._status import finished
-from asktell.study._targets import Targets, look_up, matches, read_designs, read_targets
+from asktell.study._targets import Targets, look_up, matches, read_changes, read_targets
 
 
 class Report(NamedTuple):
@@ -22,44 +24,41 @@ class Report(NamedTuple):
     targets: Targets
     values: _values.Values
     actual: dict[int, Floats]
-    """By row, like `notes`."""
+    """By row, like `notes`. NaN stands for a value that was built as suggested."""
     notes: dict[int, str]
 
 
 def read_report(problem: Problem, x: Any, F: Any, G: Any, ids: Any, feasible: Any, actual: Any, note: Any) -> Report:
-    if isinstance(x, Results) or (_values.is_frame(x) and F is None and G is None and feasible is None):
-        if not (F is G is feasible is None):
+    if isinstance(x, Results) or (_values.is_frame(x) and F is None and G is None):
+        if isinstance(x, Results) and not (F is G is feasible is None):
             raise AskTellError("Results carry their own F, G and verdicts. Tell them alone, or tell results.X.")
-        x, F, G, feasible, own_notes = x._as_told(problem) if isinstance(x, Results) else _split_frame(problem, x)
-        note = own_notes if note is None else note
+        x, F, G, verdicts, notes = x._as_told(problem) if isinstance(x, Results) else split_frame(problem, x)
+        feasible, note = verdicts if feasible is None else feasible, notes if note is None else note
+    elif G is None and (whole := unpacked(problem, F)) is not None:
+        F, G = whole.F, whole.G
+        feasible, actual, note = (
+            own if given is None else given
+            for given, own in ((feasible, whole.feasible), (actual, whole.actual), (note, whole.note))
+        )
     targets = read_targets(problem, x, ids)
     if targets.single:
         values, actual, note = _values.read_one(problem, F, G, feasible), [actual], [note]
     else:
         values = _values.read_many(problem, targets.size, F, G, feasible)
         actual = () if actual is None else _values.rows_of(actual, targets.size, "actual")
-        note = [note] * targets.size if isinstance(note, str) else () if note is None else note
-        note = _values.rows_of(note, targets.size, "note") if not isinstance(note, tuple) or note else ()
+        note = [note] * targets.size if isinstance(note, str) else note
+        note = () if note is None else _values.rows_of(note, targets.size, "note")
     built = {row: design for row, design in enumerate(actual) if design is not None}
     notes = {row: _checks.text(text, "A note") for row, text in enumerate(note) if text is not None}
-    exact = dict(zip(built, read_designs(problem, list(built.values())), strict=True)) if built else {}
+    exact = dict(zip(built, read_changes(problem, list(built.values())), strict=True)) if built else {}
     return Report(targets, values, exact, notes)
 
 
-def _split_frame(problem: Problem, frame: Any) -> tuple[Any, Any, Any, Any, Any]:
-    """Designs, F, G, verdicts and notes from a DataFrame with a column for each. An empty cell is "not measured"."""
-    rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
-    for name in (*problem.variables, *problem.objectives):
-        if name not in frame.columns:
-            raise AskTellError(f"The DataFrame has no column {name!r}. Its columns are {show(list(frame.columns))}.")
-    verdict, note = problem._column("feasible"), problem._column("note")
-    designs, F, G = (
-        [{name: row.get(name) for name in part} for row in rows]
-        for part in (problem.variables, problem.objectives, problem.constraints)
-    )
-    # pandas cannot tell an empty cell from NaN, which as an objective is a rejection.
-    F = [{name: np.nan if value is None else value for name, value in row.items()} for row in F]
-    return designs, F, G, [row.get(verdict) for row in rows], [row.get(note) or None for row in rows]
+def _completed(report: Report, suggested: Floats) -> Report:
+    """With the suggested values for the variables that `actual` left out."""
+    if not report.actual:
+        return report
+    return report._replace(actual={row: np.where(np.isnan(x), suggested[row], x) for row, x in report.actual.items()})
 
 
 def record(problem: Problem, store: Store, header: Header, report: Report) -> Ints:
@@ -69,11 +68,12 @@ def record(problem: Problem, store: Store, header: Header, report: Report) -> In
         ids = targets.ids.copy()
     else:
         assert targets.X is not None
+        report = _completed(report, targets.X)
         ids = _identify(problem, store, header, report, targets.X)
     trials = look_up(problem, store, header, ids, None if targets.ids is None else targets.X)
-    state, rows = trials.state, np.arange(len(ids))
+    report, state, rows = _completed(report, trials.X), trials.state, np.arange(len(ids))
     actual = {row: x for row, x in report.actual.items() if not np.array_equal(x, trials.X[row])}
-    if (state == TOLD).any() or len(set(ids.tolist())) < len(ids):
+    if TOLD in state.tolist() or len(set(ids.tolist())) < len(ids):
         rows = _unrepeated(problem, store, report, ids, trials.X, state)
     if len(rows):
         new_rows = set(rows.tolist()) if actual or report.notes else set()
@@ -133,7 +133,7 @@ def _unrepeated(problem: Problem, store: Store, report: Report, ids: Ints, X: Fl
             raise ConflictError(
                 f"Trial {trial} already has a different result (F={show(old.F[0])}, "
                 f"G={show(problem._outputs.as_told(old.G)[0])}, feasible={old.feasible[0]}{built}). If that one is "
-                f"wrong, retract({trial}) it and tell again; to add a repeat measurement, tell the design without its id."
+                f"wrong, retract({trial}) it and tell again. For a repeat measurement, tell the design without its id."
             )
         else:
             raise ConflictError(f"The batch has two different results for trial {trial}. Keep the right one.")

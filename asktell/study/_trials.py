@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from asktell._arrays import Floats, Ints
+from asktell._errors import AskTellError, show
 from asktell.problem._problem import Problem
 
 
@@ -56,6 +57,8 @@ class Batch:
     @overload
     def __getitem__(self, index: slice | list[int] | NDArray[Any]) -> "Batch": ...
     def __getitem__(self, index: Any) -> "Trial | Batch":
+        if isinstance(index, str | tuple):
+            raise AskTellError(f"A batch is indexed by row, not by {show(index)}. For columns use X or params.")
         ids = self.ids[index]
         if ids.ndim == 0:
             return Trial(self._problem, int(ids), self.X[index])

@@ -8,6 +8,7 @@ import numpy as np
 
 from asktell import _checks
 from asktell._arrays import Bools, Floats
+from asktell._checks import is_sequence
 from asktell._errors import AskTellError, show, suggest
 from asktell.problem._outputs import Outputs
 from asktell.problem._problem import Problem
@@ -35,8 +36,7 @@ def read_many(problem: Problem, count: int, F: Any, G: Any, verdicts: Any) -> Va
     outputs = problem._outputs
     if (values := _read_arrays(outputs, count, F, G, verdicts)) is not None:
         return values
-    if _checks.is_bool(verdicts):
-        verdicts = [verdicts] * count
+    G, verdicts = ([given] * count if _checks.is_bool(given) else given for given in (G, verdicts))
     given = zip(rows_of(F, count, "F"), rows_of(G, count, "G"), rows_of(verdicts, count, "feasible"), strict=True)
     rows = []
     for index, row in enumerate(given):
@@ -45,12 +45,6 @@ def read_many(problem: Problem, count: int, F: Any, G: Any, verdicts: Any) -> Va
         except AskTellError as error:
             raise AskTellError(f"In row {index} of the batch: {error} Nothing was stored.") from None
     return _judge(outputs, rows)
-
-
-def is_sequence(value: object) -> bool:
-    if isinstance(value, Sequence):
-        return not isinstance(value, str | bytes)
-    return getattr(value, "ndim", 0) > 0
 
 
 def is_frame(value: object) -> bool:
@@ -157,14 +151,18 @@ def _in_order(given: Any, names: list[str], what: str, argument: str) -> Sequenc
     """One item for each name, None where there is none."""
     if given is None:
         return [None] * len(names)
-    if hasattr(given, "to_dict") and getattr(given, "ndim", 0) == 1 and set(given.index) & set(names):
-        given = given.to_dict()  # a pandas row, whose labels count and not their order
+    given = _checks.by_name(given, names)
     if isinstance(given, Mapping):
         for name in given.keys() - set(names):
             raise AskTellError(f"There is no {what} {show(name)}. {suggest(name, names)}")
         return [given.get(name) for name in names]
     items = (given.tolist() if hasattr(given, "tolist") else given) if is_sequence(given) else [given]
     if len(items) != len(names):
+        if len(items) == 1 and not _checks.is_number(items[0]):
+            raise AskTellError(
+                f"{argument} is {show(given)}, but must be a flat list or a dict, with a value for each of "
+                f"{show(names)}. A verdict on the whole design goes in feasible=."
+            )
         lacks = f", so it lacks {show(names[len(items) :])}" if len(items) < len(names) else ""
         raise AskTellError(
             f"{argument} is {show(given)}, but the problem's {what}s are {show(names)}{lacks}. "
@@ -176,6 +174,8 @@ def _in_order(given: Any, names: list[str], what: str, argument: str) -> Sequenc
 def _constraint_value(name: str, is_check: bool, value: Any) -> float:
     if value is None:
         return math.nan
+    if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):
+        value = value.item()
     if not is_check:
         if _checks.is_bool(value):
             raise AskTellError(
@@ -185,7 +185,7 @@ def _constraint_value(name: str, is_check: bool, value: Any) -> float:
         return _checks.number(value, f"The constraint {name!r}")
     if _checks.is_bool(value) or (isinstance(value, float | np.floating) and math.isnan(value)):
         return float(value)
+    why = " Numbers are refused because 0 means passed in some tools and failed in others." * _checks.is_number(value)
     raise AskTellError(
-        f"The constraint {name!r} is pass/fail, so it takes True (passed) or False (failed), not {show(value)}. "
-        "Numbers are refused because 0 means passed in some tools and failed in others."
+        f"The constraint {name!r} is pass/fail, so it takes True (passed) or False (failed), not {show(value)}.{why}"
     )

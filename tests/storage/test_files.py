@@ -260,3 +260,20 @@ def test_a_migration_that_fails_changes_nothing(path, next_release):
     with pytest.raises(at.StorageError):
         at.Study.load(path)
     assert (_sql(path, "SELECT sql FROM sqlite_master"), _sql(path, "SELECT * FROM asktell_version")) == before
+
+
+@pytest.mark.parametrize("replaced", [False, True])
+def test_a_file_that_is_moved_away_takes_no_more_results_and_keeps_the_earlier_ones(tmp_path, replaced):
+    path, moved = tmp_path / "a.db", tmp_path / "moved.db"
+    at.Study(BOX, tmp_path / "other.db", budget=5).close()
+    with at.Study(BOX, path, budget=20, algorithm="nsga2") as study:
+        run(study, count=10)
+        trial = study.ask()
+        path.rename(moved)
+        if replaced:
+            (tmp_path / "other.db").rename(path)
+        for _ in range(2):
+            with pytest.raises(at.StorageError, match=r"moved|gone"):
+                study.tell(trial, [1, 2], [0])
+    with at.Study.load(moved) as study:
+        assert (study.status().told, study.status().pending) == (10, 1)

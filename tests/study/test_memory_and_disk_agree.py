@@ -14,7 +14,7 @@ from asktell.study import _search
 from tests.support.studies import assert_same_results
 
 CONSTRAINTS = {"load": at.AtMost(2), "fits": at.PassFail()}
-FINITE = at.Problem({"a": at.Integer(0, 5), "b": at.Choice("x y z".split())}, {"f": "min", "g": "max"}, CONSTRAINTS)
+FINITE = at.Problem({"a": at.Integer(0, 5), "b": at.Choice(["x", "y", "z"])}, {"f": "min", "g": "max"}, CONSTRAINTS)
 ENDLESS = at.Problem({**FINITE.variables, "a": at.Real(0, 5)}, FINITE.objectives, CONSTRAINTS)
 
 picks = st.integers(0, 99)
