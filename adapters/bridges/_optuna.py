@@ -1,6 +1,7 @@
 """Results from and to Optuna, where a constraint is met at 0 or below: there False would mean passed."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -91,7 +92,9 @@ def to_optuna(study: Study, **options: Any) -> Any:
             )
         )
     target = optuna.create_study(directions=[_DIRECTIONS[sense] for sense in problem.objectives.values()], **options)
-    target.set_metric_names(list(problem.objectives))
+    # The user can do nothing about a warning on a call of ours.
+    with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
+        target.set_metric_names(list(problem.objectives))
     target.add_trials(trials)
     return target
 
