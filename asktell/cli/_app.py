@@ -1,7 +1,8 @@
 """Puts the commands together, and turns their errors into messages and exit codes."""
 
-import inspect
+import gc
 import logging
+import sys
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
@@ -24,6 +25,7 @@ from asktell.cli import (
     _web,
 )
 from asktell.cli._common import INTERRUPTED, USER_ERROR, note, show
+from asktell.cli._help import PlainCommand, help_of
 from asktell.cli._wording import in_command_words, without_password
 
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -54,10 +56,13 @@ _UsageError: Any = next(cls for cls in typer.BadParameter.__mro__ if cls.__name_
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, by default the one in `sys.argv`, and return its exit code."""
+    if arguments is None:
+        gc.freeze()  # the collector would go through all that is imported, several times, and again on leaving
+    first, *_ = (sys.argv[1:] if arguments is None else arguments) or [""]
     log, handler = logging.getLogger("asktell"), _Notes(logging.WARNING)
     log.addHandler(handler)
     try:
-        return int(build_app()(arguments, prog_name="asktell", standalone_mode=False) or 0)
+        return int(_app_for(first)(arguments, prog_name="asktell", standalone_mode=False) or 0)
     except AskTellError as error:
         note(f"Error: {in_command_words(str(error))}")
         return USER_ERROR
@@ -71,7 +76,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         log.removeHandler(handler)
 
 
-def build_app() -> typer.Typer:
+def _app_for(word: str) -> typer.Typer:
+    """If `word` is a command, the others are left out, for each takes time to set up."""
     # Plain help: Rich would take [study] for markup, and its tracebacks would show a URL's password among the locals.
     app = typer.Typer(
         rich_markup_mode=None,
@@ -79,16 +85,10 @@ def build_app() -> typer.Typer:
         no_args_is_help=True,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
-    app.callback(help=_help_of(_asktell))(_asktell)
-    for name, command in _COMMANDS.items():
-        app.command(name, help=_help_of(command))(command)
+    app.callback(help=help_of(_asktell))(_asktell)
+    for name in [word] if word in _COMMANDS else _COMMANDS:
+        app.command(name, cls=PlainCommand, help=help_of(_COMMANDS[name]))(_COMMANDS[name])
     return app
-
-
-def _help_of(command: Callable[..., None]) -> str:
-    """The docstring, with Click's mark that keeps the lines of a paragraph on those that hold examples."""
-    paragraphs = inspect.cleandoc(command.__doc__ or "").split("\n\n")
-    return "\n\n".join(f"\b\n{text}" if "\n  " in f"\n{text}" and "\b" not in text else text for text in paragraphs)
 
 
 def _show_version(wanted: bool) -> None:

@@ -26,8 +26,10 @@ USER_ERROR, NOTHING_TO_ASK, INTERRUPTED = 2, 3, 130
 DEFAULT_NAME = "default"
 _IDS_SHOWN = 12
 
-Db = Annotated[str, typer.Argument(metavar="DB", help="The study's database: a file or a URL.", show_default=False)]
-Name = Annotated[str, typer.Option("--name", metavar="NAME", help="Which study, if the database holds several.")]
+Db = Annotated[str, typer.Argument(metavar="DB", help="The study's database: a file or a URL.")]
+Name = Annotated[
+    str, typer.Option("--name", metavar="NAME", help="Which study, if the database holds several.", show_default=False)
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for other programs.")]
 
 
@@ -43,7 +45,9 @@ class DecimalMark(StrEnum):
 CsvDecimal = Annotated[
     DecimalMark,
     typer.Option(
-        "--decimal", help="For a CSV file: comma writes 1,5 and semicolons, as Excel in much of Europe expects."
+        "--decimal",
+        metavar="point|comma",
+        help="For a CSV file: comma writes 1,5 and semicolons, as Excel in much of Europe expects.",
     ),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite a sheet even if it holds results that are not stored.")]

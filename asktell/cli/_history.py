@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from asktell._errors import AskTellError
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, note, open_study, show, show_json
 from asktell.cli._layout import check_word
 from asktell.problem._problem import Problem
@@ -31,8 +32,8 @@ class Kind(StrEnum):
 
 def history(
     db: Db,
-    trial: Annotated[int | None, typer.Argument(metavar="[ID]", help="Only this trial.", show_default=False)] = None,
-    kind: Annotated[Kind | None, typer.Option("--kind", help="Only this kind of event.")] = None,
+    trial: Annotated[int | None, typer.Argument(metavar="[ID]", help="Only this trial.")] = None,
+    kind: Annotated[Kind | None, typer.Option("--kind", help=f"Only one of: {', '.join(Kind)}.")] = None,
     last: Annotated[
         int | None,
         typer.Option("--last", metavar="N", min=1, help=f"The last N events. Default: {_LISTED}, and all with --json."),
@@ -50,6 +51,8 @@ def history(
     """
     count = last or (None if as_json else _LISTED)
     with open_study(db, name) as study:
+        if trial is not None and not 0 <= trial < study._header().trials:
+            raise AskTellError(f"The study has no trial {trial}. Leave out the id to see them all.")
         unfiltered = count is not None and trial is None and kind is None
         every = _events(study, max(study._header().events - count, 0) if unfiltered and count else 0)
         events = deque((it for it in every if trial in (None, it.trial) and kind in (None, it.kind)), count)

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, Literal
 
 from asktell._errors import AskTellError
 from asktell.cli._ask import why_nothing
@@ -18,16 +18,20 @@ from asktell.tables._cells import CellReader
 from asktell.tables._form import Columns, aim_of, limit_of
 from asktell.tables._table import named_value
 from asktell.tables._text import counted, printable, shown
+from asktell.tables._words import verdict_of
 
 _HELP = """\
 Type each value, or one of these:
   skip          leave this design pending, and go to the next
-  undo          take back the last value, or the last design's result
+  undo          take back the last value, or go back to the last design
   reject        the design is infeasible, whatever is still unmeasured
   broke REASON  the test broke, which says nothing about the design
   NAME=VALUE    a variable was built with another value
   note TEXT     keep a note with the result
   quit          stop; every finished design is already stored"""
+
+
+_Fate = Literal["told", "broke", "skipped"]
 
 
 class _Answers:
@@ -38,20 +42,18 @@ class _Answers:
         self.params = dict(trial.params)
         self.values: dict[str, Any] = {}
         self.note: str | None = None
-        self.broke = False
 
 
 class Dialogue:
-    """Goes through the pending designs, and then asks the study for new ones."""
+    """Goes through the pending designs, and then offers new ones."""
 
     def __init__(self, study: Study, db: str, reader: CellReader) -> None:
         self._study, self._db, self._reader = study, db, reader
         self._problem, self._columns = study.problem, Columns(study.problem)
         self._waiting = [_Answers(trial) for trial in study.pending()]
-        self._finished: list[_Answers] = []
-        self._skipped: set[int] = set()
+        self._past: list[tuple[_Answers, _Fate]] = []
         self._commands: dict[str, Callable[[str], None]] = {
-            "skip": self._skip,
+            "skip": lambda _: self._leave("skipped", "It stays pending."),
             "undo": self._undo,
             "reject": lambda _: self._tell(feasible=False),
             "broke": self._fail,
@@ -67,13 +69,7 @@ class Dialogue:
         note(_HELP)
         on_screen = None
         try:
-            while True:
-                if not (self._waiting or self._take_next()):
-                    note(f"\n{why_nothing(self._study, self._db)}")
-                    if not self._finished or _read("Type undo, or press Enter to finish: ").lower() != "undo":
-                        break
-                    self._attempt("undo")
-                    continue
+            while self._waiting or self._finds_more():
                 if on_screen is not self._current:
                     on_screen = self._current
                     self._show_design()
@@ -84,14 +80,31 @@ class Dialogue:
             note()
         finally:
             again = command_line("tell", self._db, self._study.name, "--interactive")
-            note(f"\nFinished {counted(len(self._finished), 'design')}. To go on: {again}")
+            finished = sum(fate != "skipped" for _, fate in self._past)
+            note(f"\nFinished {counted(finished, 'design')}. To go on: {again}")
+
+    def _finds_more(self) -> bool:
+        """A new design costs budget, so after the first it is taken only if the user wants it."""
+        now = self._study.status()
+        if used_up := now.asked >= now.budget or now.exhausted:
+            note(f"\n{why_nothing(self._study, self._db)}")
+        if self._past:
+            note()
+            line = _read(f"Press Enter {'to finish' if used_up else 'for a new design'}, or type undo or quit: ")
+            if line.lower() == "undo":
+                self._undo("")
+                return True
+            if line and not verdict_of(line):
+                return False
+        return not used_up and self._take_next()
 
     def _take_next(self) -> bool:
-        # A skipped design is offered again if it was reclaimed or its lease has ended.
-        for _ in range(len(self._skipped) + 1):
-            if (batch := self._study._ask(1)) and batch[0].id not in self._skipped:
+        skipped = {answers.trial.id for answers, fate in self._past if fate == "skipped"}
+        for _ in range(len(skipped) + 1):  # one comes again if it was reclaimed or its lease has ended
+            if (batch := self._study._ask(1)) and batch[0].id not in skipped:
                 self._waiting.append(_Answers(batch[0]))
                 return True
+        note(f"\n{why_nothing(self._study, self._db)}")
         return False
 
     def _show_design(self) -> None:
@@ -144,36 +157,33 @@ class Dialogue:
         F, G = ({name: answers.values.get(name) for name in part} for part in (problem.objectives, problem.constraints))
         self._study.tell(answers.trial, F, G, feasible=feasible, actual=answers.params, note=answers.note)
         is_feasible = read_one(problem, F, G, feasible).feasible[0]
-        self._finish(f"Stored: {'feasible' if is_feasible else 'infeasible'}.", broke=False)
+        self._leave("told", f"Stored: {'feasible' if is_feasible else 'infeasible'}.")
 
     def _fail(self, reason: str) -> None:
         self._study.fail(self._current.trial, reason, retry=False)
-        self._finish("Stored: could not be evaluated.", broke=True)
+        self._leave("broke", "Stored: could not be evaluated.")
 
-    def _finish(self, message: str, broke: bool) -> None:
-        self._current.broke = broke
-        self._finished.append(self._waiting.pop(0))
+    def _leave(self, fate: _Fate, message: str) -> None:
+        self._past.append((self._waiting.pop(0), fate))
         note(f"  {message}")
-
-    def _skip(self, _: str) -> None:
-        self._skipped.add(self._waiting.pop(0).trial.id)
 
     def _undo(self, _: str) -> None:
         if self._waiting and self._current.values:
             self._current.values.popitem()
             return
-        if not self._finished:
+        if not self._past:
             raise AskTellError("There is nothing to undo. For an earlier result, use `asktell retract`.")
-        answers, store = self._finished[-1], self._study._store
-        if answers.broke:
+        (answers, fate), store = self._past[-1], self._study._store
+        if fate == "broke":
             with store.transaction(write=True) as header:
                 _holds.offer_again(store, header, store.holds([answers.trial.id]))
-        else:
+        elif fate == "told":
             self._study.retract(answers.trial)
         if len(answers.values) == len(self._columns.results):
             answers.values.popitem()
-        self._waiting.insert(0, self._finished.pop())
-        note(f"  Withdrawn: trial {answers.trial.id} is pending again.")
+        self._waiting.insert(0, self._past.pop()[0])
+        if fate != "skipped":
+            note(f"  Withdrawn: trial {answers.trial.id} is pending again.")
 
 
 def _read(question: str) -> str:

@@ -12,13 +12,13 @@ from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, list
 from asktell.study._study import Study
 from asktell.tables._text import counted
 
-_Ids = Annotated[list[int], typer.Argument(metavar="ID...", help="One trial's id, or several.", show_default=False)]
+_Ids = Annotated[list[int], typer.Argument(metavar="ID...", help="One trial's id, or several.")]
 
 
 def fail(
     db: Db,
     ids: _Ids,
-    reason: Annotated[str, typer.Option("--reason", metavar="TEXT", help="What broke.", show_default=False)] = "",
+    reason: Annotated[str, typer.Option("--reason", metavar="TEXT", help="What broke.")] = "",
     retry: Annotated[bool, typer.Option("--retry/--no-retry", help="Offer the design again.")] = True,
     name: Name = DEFAULT_NAME,
     as_json: Json = False,
@@ -74,7 +74,7 @@ def reclaim(
 
 def extend(
     db: Db,
-    budget: Annotated[int, typer.Argument(metavar="BUDGET", help="The new total.", show_default=False)],
+    budget: Annotated[int, typer.Argument(metavar="BUDGET", help="The new total.")],
     name: Name = DEFAULT_NAME,
     as_json: Json = False,
 ) -> None:
@@ -91,10 +91,8 @@ def extend(
 
 def switch(
     db: Db,
-    algorithm: Annotated[str, typer.Argument(metavar="ALGORITHM", help="See `asktell list`.", show_default=False)],
-    options: Annotated[
-        list[str] | None, typer.Argument(metavar="[OPTION=VALUE...]", help="Its options.", show_default=False)
-    ] = None,
+    algorithm: Annotated[str, typer.Argument(metavar="ALGORITHM", help="See `asktell list`.")],
+    options: Annotated[list[str] | None, typer.Argument(metavar="[OPTION=VALUE...]", help="Its options.")] = None,
     name: Name = DEFAULT_NAME,
     as_json: Json = False,
 ) -> None:

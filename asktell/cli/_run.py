@@ -15,7 +15,7 @@ from asktell.tables._text import counted
 if TYPE_CHECKING:
     from asktell.cli._study_file import StudyFile
 
-_File = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.", show_default=False)]
+_File = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")]
 _Db = Annotated[
     str | None,
     typer.Option(

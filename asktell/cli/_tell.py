@@ -24,7 +24,6 @@ def tell(
             metavar="[ID] NAME=VALUE...",
             help="A trial's id and its results. Name a variable too if you built another value. "
             "Without an id, give a whole design of your own.",
-            show_default=False,
         ),
     ] = None,
     infeasible: Annotated[bool, typer.Option("--infeasible", help="Reject the design. It needs no values.")] = False,
@@ -41,7 +40,9 @@ def tell(
     outside: Annotated[
         bool, typer.Option("--outside", help="Ignore the sheet's ids: they are not this study's.")
     ] = False,
-    decimal: Annotated[DecimalMark | None, typer.Option("--decimal", help="Settles what 1,200 or 1.200 means.")] = None,
+    decimal: Annotated[
+        DecimalMark | None, typer.Option("--decimal", metavar="point|comma", help="Settles what 1,200 or 1.200 means.")
+    ] = None,
     pass_value: Annotated[
         int | None, typer.Option("--pass-value", metavar="0|1", min=0, max=1, help="The number that means passed.")
     ] = None,

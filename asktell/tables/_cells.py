@@ -138,6 +138,8 @@ class CellReader:
         )
 
     def _listed(self, variable: Ordinal | Choice, cell: Any, suggested: Any) -> Any:
+        if isinstance(cell, Formula) and cell.text in variable.values:  # a CSV file does not mark text as text
+            return cell.text
         if suggested is not UNKNOWN and _is_written(suggested, cell):
             return suggested
         exact = [value for value in variable.values if _is_written(value, cell)]

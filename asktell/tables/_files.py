@@ -19,6 +19,15 @@ def read_bytes(path: Path, most: int, what: str) -> bytes:
     return data
 
 
+def _is_database(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    if path.with_name(f"{path.name}-shm").exists():  # it may be open here, and closing it would drop SQLite's locks
+        return True
+    with path.open("rb") as file:
+        return file.read(16) == b"SQLite format 3\0"
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A new, empty file that takes the place of `path` if the block succeeds. Entering shows that it can be written."""
@@ -29,6 +38,8 @@ def replacing(path: Path) -> Iterator[Path]:
             yield path
             return
         target = path.resolve()
+        if _is_database(target):
+            raise AskTellError(f"{path} is a database, so it is left alone. Give another name.")
         draft = target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
         draft.touch()
         try:

@@ -1,0 +1,111 @@
+import codecs
+from pathlib import Path
+
+import pytest
+
+import asktell as at
+from asktell import _limits
+from tests.support.cli import BEAM, asktell, refused
+
+FILE = """\
+# Träger
+[study]
+algorithm = "nsga2"
+budget = 20
+seed = 1
+
+[variables]
+height = { type = "real", low = 1, high = 8 }
+bolts = { type = "integer", low = 2, high = 12 }
+alloy = { type = "choice", values = ["6061", "Stähl"] }
+
+[objectives]
+mass = "min"
+load = "max"
+
+[constraints]
+stress = { at_most = 16 }
+stable = "pass/fail"
+"""
+
+
+def write(text=FILE):
+    Path("beam.toml").write_text(text, encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("mark", "encoding"),
+    [
+        (b"", "utf-8"),
+        (codecs.BOM_UTF8, "utf-8"),
+        (codecs.BOM_UTF16_LE, "utf-16-le"),
+        (codecs.BOM_UTF16_BE, "utf-16-be"),
+        (b"", "cp1252"),
+    ],
+)
+def test_every_encoding_of_notepad(mark, encoding):
+    Path("beam.toml").write_bytes(mark + FILE.replace("\n", "\r\n").encode(encoding))
+    asktell("create beam.toml")
+    with at.Study.load("beam.db") as study:
+        assert (study.problem, study.budget, study.seed, study.algorithm) == (BEAM, 20, 1, "nsga2")
+
+
+def test_the_ending_that_notepad_adds():
+    Path("beam.toml.txt").write_text(FILE, encoding="utf-8")
+    assert "beam.toml.txt" in refused("create beam.toml")
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "advice"),
+    [
+        ("budget", "budjet", "Did you mean 'budget'"),
+        ("[study]", "[Study]", "Did you mean 'study'"),
+        ("[objectives]", "[objective]", "Did you mean 'objectives'"),
+        ("high = 8", "hihg = 8", "Did you mean 'high'"),
+        ("at_most", "atmost", "Did you mean 'at_most'"),
+        ('"integer"', '"interger"', "Did you mean 'integer'"),
+        ('"nsga2"', '"nsag2"', "Did you mean 'nsga2'"),
+        ('"min"', '"least"', '"min" or "max"'),
+        ('"pass/fail"', '"passfail"', "pass/fail"),
+        ("seed = 1", "options = { populaton = 8 }", "Did you mean 'population'"),
+        ("seed = 1", "population = 8", "options = { population"),
+        ("seed = 1", "workers = 8", "--workers"),
+        ("seed = 1", "timeout = 0", "above 0"),
+        ("budget = 20", "", "budget = 500 under [study]"),
+        ("budget = 20", 'budget = "many"', "'many'"),
+        ("[study]", "", "belongs in the table [study]"),
+        ("low = 1, high = 8", "low = 8, high = 1", "wrong way round. Swap them"),
+        ('"min"', "min", "Put text in quotes"),
+        ('"min"', "\u201cmin\u201d", "straight quotes"),
+        ("low = 1,", "low = 1,5,", "decimal point"),
+        ("low = 1,", "low = .5,", "digit before"),
+        ("low = 1,", "low = 1, log = True,", "small letters"),
+        ("height =", "wall height =", "goes in quotes"),
+        ("load =", "mass =", "line 14"),
+        ("load =", "height =", "'height'"),
+        ("# Träger", '[simulator]\nname = "ibaem"', "Did you mean 'ibeam'"),
+        ("# Träger", '[simulator]\nname = "ibeam"', "brings its own problem"),
+        (FILE, "", "declares no problem"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_mistake_is_named_and_no_study_is_made(right, wrong, advice):
+    write(FILE.replace(right, wrong))
+    assert advice in refused("create beam.toml")
+    assert not Path("beam.db").exists()
+
+
+def test_creating_again_keeps_the_study_and_names_a_change():
+    write()
+    asktell("create beam.toml")
+    asktell("ask beam.db -n 2")
+    again = asktell("create beam.toml --budget 30 --json").json
+    assert (again["budget"], again["pending"]) == (30, 2)
+    write(FILE.replace("high = 8", "high = 9"))
+    assert "height" in refused("create beam.toml")
+    assert "database" in refused("create beam.db")
+
+
+def test_a_file_beyond_the_limit():
+    write(FILE + "#" * _limits.STUDY_FILE_BYTES)
+    assert "limit of 10 MB" in refused("create beam.toml")
