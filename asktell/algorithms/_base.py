@@ -53,7 +53,7 @@ class Members(NamedTuple):
         return Members(self.ids[start:stop], self.U[start:stop], self.F[start:stop], self.cv[start:stop])
 
     def join(self, other: "Members") -> "Members":
-        return Members(*map(np.concatenate, zip(self, other, strict=True)))
+        return Members._make(map(np.concatenate, zip(self, other, strict=True)))
 
 
 class Observations(NamedTuple):

@@ -39,7 +39,8 @@ def _lattice(n_objectives: int, divisions: int) -> Floats:
         return np.empty((0, n_objectives))
     slots = divisions + n_objectives - 1
     bars = np.array([(-1, *cut, slots) for cut in itertools.combinations(range(slots), n_objectives - 1)])
-    return (np.diff(bars, axis=1) - 1) / float(divisions)
+    weights: Floats = (np.diff(bars, axis=1) - 1) / divisions
+    return weights
 
 
 def _filled(weights: Floats, count: int) -> Floats:

@@ -52,7 +52,8 @@ class Designs:
             self._place_on_grid(X, position[:, self._grid])
             for values, columns in self._tables.items():
                 X[:, columns] = np.array(values, float)[position[:, columns].astype(np.int64)]
-        return np.minimum(np.maximum(X, self.low, out=X), self.high, out=X)
+        np.minimum(np.maximum(X, self.low, out=X), self.high, out=X)
+        return X
 
     def to_unit(self, X: Floats) -> Floats:
         """A design outside the bounds maps to the nearest one inside."""

@@ -42,7 +42,8 @@ def unpacked(problem: Problem, F: Any) -> Outcome | None:
     if isinstance(F, Outcome):
         return F
     if isinstance(F, list | tuple) and F and all(isinstance(item, Outcome) for item in F):
-        return Outcome(**{field: [getattr(item, field) for item in F] for field in vars(F[0])})
+        fields: dict[str, Any] = {field: [getattr(item, field) for item in F] for field in vars(F[0])}
+        return Outcome(**fields)
     named = _checks.by_name(F, problem.objectives)
     if isinstance(named, Mapping) and named.keys() & problem.constraints.keys():
         G = {name: value for name, value in named.items() if name in problem.constraints}

@@ -119,7 +119,8 @@ class Search:
         to_unit = self._problem._designs.to_unit
 
         def pending() -> Pending:
-            all_ids, X, tickets = map(np.concatenate, zip(self._open(failed=False), taken, strict=True))
+            parts: Any = zip(self._open(failed=False), taken, strict=True)
+            all_ids, X, tickets = (np.concatenate(part) for part in parts)
             return Pending(all_ids, to_unit(X), self._ours(tickets))
 
         def failed() -> Floats:

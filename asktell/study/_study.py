@@ -104,6 +104,7 @@ class Study:
             "with Study.load(path)."
         )
 
+    @repeated_if_cut_off
     def _header(self) -> Header:
         with self._store.transaction(write=False) as header:
             return Header(**vars(header))
@@ -156,6 +157,7 @@ class Study:
             self._explain_empty()
         return batch if n is not None else batch[0] if len(batch) else None
 
+    @repeated_if_cut_off
     def _ask(self, count: int, holder: str | None = None, lease: float | None = None, key: str | None = None) -> Batch:
         check_batch_size(self._problem, count)
         store = self._store
@@ -179,6 +181,7 @@ class Study:
             _log.warning("%s", explanation)
         self._last_explanation = kind
 
+    @repeated_if_cut_off
     def tell(
         self,
         x: Any = None,
@@ -208,6 +211,7 @@ class Study:
                 warn_of_trials_left_open(self._problem, self._store, x, told)
         return told[0] if report.targets.single else told
 
+    @repeated_if_cut_off
     def fail(self, trial: Any, reason: str = "", *, retry: bool = True) -> None:
         """Report that an evaluation broke, which says nothing about the design. Takes one trial or id, or several.
 
@@ -232,6 +236,7 @@ class Study:
             holds = _holds.open_holds(self._problem, self._store, header, targets)
             _holds.renew(self._store, holds, seconds or header.lease)
 
+    @repeated_if_cut_off
     def reclaim(self, *, failed: bool = False) -> int:
         """Offer every pending trial again under its id, and with `failed` the failed ones too. Returns how many."""
         failed = _checks.flag(failed, "failed")
@@ -240,12 +245,14 @@ class Study:
             _holds.offer_again(self._store, header, holds)
         return len(holds)
 
+    @repeated_if_cut_off
     def retract(self, trial: Any) -> None:
         """Withdraw a wrong result, or several. An asked trial is pending again, and the history keeps both entries."""
         targets = read_trials(self._problem, trial)
         with self._store.transaction(write=True) as header:
             _telling.retract(self._problem, self._store, header, targets)
 
+    @repeated_if_cut_off
     def extend(self, budget: int) -> None:
         """Raise the total budget."""
         budget = _settings.checked_budget(budget)
@@ -259,6 +266,7 @@ class Study:
         with self._store.transaction(write=True) as header:
             _settings.switch(self._store, header, name, resolved)
 
+    @repeated_if_cut_off
     def _standing(self) -> ResultRows:
         with self._store.transaction(write=False):
             return self._store.results()
@@ -278,6 +286,7 @@ class Study:
         size, rows = _checks.whole(size, "size", 1), self._standing()
         return Results(self._problem, rows, _selection.closest_rows(self._problem, rows, size))
 
+    @repeated_if_cut_off
     def population(self) -> Results:
         """The set that the algorithm's paper returns, by id. It may hold infeasible designs."""
         with self._store.transaction(write=False) as header:
@@ -293,6 +302,7 @@ class Study:
         """The trials that are no longer offered because their evaluation broke. `history()` has the reasons."""
         return self._open(failed=True)
 
+    @repeated_if_cut_off
     def _open(self, *, failed: bool) -> Batch:
         with self._store.transaction(write=False):
             ids = np.array([trial for trial, hold in self._store.holds().items() if hold.failed == failed], np.int64)
@@ -311,6 +321,7 @@ class Study:
         self._store  # noqa: B018  (refuses a closed study)
         return self._follower.look()
 
+    @repeated_if_cut_off
     def history(self, *, after: int = 0, limit: int | None = None) -> list[Event]:
         """The log, retracted results included: up to `limit` events after the one numbered `after`."""
         after, limit = _checks.whole(after, "after", 0), None if limit is None else _checks.whole(limit, "limit", 1)

@@ -151,7 +151,8 @@ def _identify(problem: Problem, store: Store, header: Header, report: Report, X:
     ).items():
         found[digests[row]] = [trial]
         store.index([digests[row]], [trial])  # so that telling this rounded form again changes nothing either
-    ids, fresh = [], []
+    ids: list[int] = []
+    fresh: list[int] = []
     for row, result in enumerate(_comparable(X, *report.values, report.actual)):
         trials = found.setdefault(digests[row], [])
         suitable = [t for t in trials if t in told and result.repeats(problem, told[t])] or [

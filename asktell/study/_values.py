@@ -82,7 +82,7 @@ def _read_arrays(outputs: Outputs, count: int, F: Any, G: Any, verdicts: Any) ->
     if verdicts is not None and not _is_array(verdicts, "b", count):
         return None
     objectives = np.array(F, dtype=np.float64, order="C")
-    feasible = np.isfinite(objectives).all(axis=1)
+    feasible: Bools = np.all(np.isfinite(objectives), axis=1)
     if verdicts is not None:
         feasible &= verdicts
     if G is None and (verdicts is not None or not width):
