@@ -15,11 +15,12 @@ from asktell._arrays import Bools, Floats, Ints
 from asktell.algorithms._base import Members, Request
 from asktell.algorithms._generational import Generational, GenerationalState
 from asktell.algorithms._nsga2 import GeneticSettings
+from asktell.algorithms._scale import NO_SPAN, follow_span
 from asktell.algorithms._settings import option
 from asktell.operators._decomposition import associate, squared_distance, tchebycheff
 from asktell.operators._jit import kernel
 from asktell.operators._random import Stream, below, for_trial, uniform
-from asktell.operators._scaling import FAR, ideal_of, rescale, span_of
+from asktell.operators._scaling import FAR, ideal_of, rescale
 from asktell.operators._sorting import dominates, lexsort, ranks, where
 from asktell.operators._variation import breed
 from asktell.operators._weights import weight_vectors
@@ -36,6 +37,7 @@ class CTAEAState(GenerationalState):
     archives: Members
     """The CA followed by the DA, which is as long: H_m in the paper."""
     ideal: Floats
+    span: Floats
     rho_c: float = 0.0
     rho_d: float = 0.0
 
@@ -48,8 +50,8 @@ class CTAEA(Generational[CTAEASettings, CTAEAState]):
         self.weights = weight_vectors(space.n_objectives, settings.population)
 
     def start(self) -> CTAEAState:
-        nobody = Members.empty(self.space)
-        return CTAEAState(waiting=nobody, archives=nobody, ideal=np.full(self.space.n_objectives, np.inf))
+        nobody, ideal = Members.empty(self.space), np.full(self.space.n_objectives, np.inf)
+        return CTAEAState(waiting=nobody, archives=nobody, ideal=ideal, span=NO_SPAN)
 
     def offspring(self, state: CTAEAState, request: Request) -> Floats:
         position, kinds = (self.seed, request.ids, request.attempt), (self.space.levels, self.space.unordered)
@@ -61,7 +63,8 @@ class CTAEA(Generational[CTAEASettings, CTAEAState]):
         everyone = state.archives.join(newcomers)
         h_c, h_d = np.arange(half, everyone.size), np.arange(half, everyone.size)
         h_c[:half] -= half
-        scaled = rescale(everyone.F, state.ideal, self._span(everyone.F[half:], state.ideal))  # (8)
+        state.span = follow_span(self.settings, state.span, everyone.F[half:], state.ideal)
+        scaled = rescale(everyone.F, state.ideal, state.span)  # (8)
         region = associate(scaled, self.weights)  # Algorithm 1
         ca = self._update_ca(everyone, h_c, scaled, region, rng)
         da = h_d[_update_da(scaled[half:], region[half:], region[ca], self.weights)]
@@ -69,9 +72,6 @@ class CTAEA(Generational[CTAEASettings, CTAEAState]):
         undominated = ranks(state.archives.F) == 0  # Algorithm 4, lines 1-3
         state.rho_c = int(np.count_nonzero(undominated[: len(ca)])) / state.archives.size
         state.rho_d = int(np.count_nonzero(undominated[len(ca) :])) / state.archives.size
-
-    def _span(self, F: Floats, ideal: Floats) -> Floats:
-        return span_of(F, ideal) if self.settings.normalize else np.ones(len(ideal))
 
     def _update_ca(self, everyone: Members, h_c: Ints, scaled: Floats, region: Ints, rng: Stream) -> Ints:
         """Algorithm 2, as rows of `everyone`."""
@@ -85,7 +85,7 @@ class CTAEA(Generational[CTAEASettings, CTAEAState]):
         best = feasible[rank <= np.partition(rank, size - 1)[size - 1]]
         F = everyone.F.take(best, axis=0)
         ideal = ideal_of(F)
-        own_scale = rescale(F, ideal, self._span(F, ideal))  # lines 13-14
+        own_scale = rescale(F, ideal, follow_span(self.settings, NO_SPAN, F, ideal))  # lines 13-14
         return best[_trim(own_scale, associate(own_scale, self.weights), self.weights, rng)]
 
     def survivors(self, state: CTAEAState) -> Ints:

@@ -33,6 +33,7 @@ from asktell.problem._space import Space
 @dataclass(frozen=True, kw_only=True)
 class M2MSettings(Settings):
     subregions: int | None = option(None, 1, _limits.POPULATION)
+    locality: float = option(0.3, 0, 1)
 
 
 @dataclass(kw_only=True)
@@ -61,7 +62,7 @@ class M2M(Generational[SettingsT, M2MState]):
         if count > size // 2:
             raise AskTellError(
                 f"A population of {size:,} cannot fill {count:,} subregions with two designs each. "
-                f"Give at most {size // 2:,} subregions, or a larger population."
+                f"Give at most {size // 2:,} subregions or a larger population, or use 'nsga2', which has none."
             )
         self.directions = weight_vectors(space.n_objectives, count)
 
@@ -79,18 +80,22 @@ class M2M(Generational[SettingsT, M2MState]):
     def offspring(self, state: M2MState, request: Request) -> Floats:  # Algorithm 4, lines 5-10
         group = np.repeat(np.arange(len(state.bounds) - 1), np.diff(state.bounds))
         position, kinds = (self.seed, request.ids, request.attempt), (self.space.levels, self.space.unordered)
-        return annealed_children(state.members.U, group, state.bounds, request.progress, *position, *kinds)
+        pools = group, state.bounds, self.settings.locality
+        return annealed_children(state.members.U, *pools, request.progress, *position, *kinds)
 
     def select(self, state: M2MState, newcomers: Members, rng: Stream) -> None:
         everyone = self.gather(state, newcomers)
         state.members = everyone.take(self.allocate(state, everyone.F, everyone.cv, rng))
 
     def gather(self, state: M2MState, newcomers: Members) -> Members:
-        """Q of line 11, with the scale brought up to date."""
+        """Q of line 11, with the scale brought up to date. Those nearest to the ideal come first, and so win ties.
+
+        With many objectives most designs of a sub-region are its best or worst in one, and tie in crowding distance.
+        """
         everyone = state.members.join(newcomers)
         state.ideal = np.minimum(state.ideal, ideal_of(newcomers.F))
         state.span = follow_span(self.settings, state.span, everyone.F, state.ideal)
-        return everyone
+        return everyone.take(np.argsort(rescale(everyone.F, state.ideal, state.span).sum(axis=1), kind="stable"))
 
     def allocate(self, state: M2MState, F: Floats, cv: Floats, rng: Stream) -> Ints:
         """Algorithms 1 and 2, and lines 26-36: the rows of each sub-population in turn."""

@@ -20,6 +20,7 @@ def annealed_children(
     parents: Floats,
     group: Ints,
     bounds: Ints,
+    locality: float,
     progress: float,
     seed: int,
     trials: Ints,
@@ -27,11 +28,12 @@ def annealed_children(
     levels: Ints,
     unordered: Bools,
 ) -> Floats:
-    """The parents take turns. Each mates within its `group` k, which is the rows from `bounds[k]` to `bounds[k + 1]`."""
+    """The parents take turns. With probability `locality` the mate is of the parent's own `group` k, which is the rows
+    from `bounds[k]` to `bounds[k + 1]`."""
     U, heat = np.empty((len(trials), len(levels))), max(1.0 - progress, 1e-3) ** 0.7
     for row in range(len(trials)):
         rng, own = for_trial(seed, trials[row], attempt), trials[row] % len(parents)
-        start, stop = bounds[group[own]], bounds[group[own] + 1]
+        start, stop = (bounds[group[own]], bounds[group[own] + 1]) if uniform(rng) < locality else (0, len(parents))
         x, y, step = parents[own], parents[start + below(rng, stop - start)], _step(rng, heat)
         for j in range(len(levels)):
             value = x[j] + step * (x[j] - y[j])
