@@ -97,6 +97,10 @@ class Database(ABC):
         """Keeps others from adding a table or a study, where a write transaction does not do that by itself."""
         return nullcontext()
 
+    def is_stale(self) -> bool:
+        """Whether the connection must be made anew for each session."""
+        return False
+
     def failure(self, error: Exception) -> StorageError:
         return StorageError(self.explain(error))
 
@@ -119,7 +123,8 @@ class Database(ABC):
             self._pid, self._lock, self._connection = os.getpid(), threading.RLock(), None
         with self._lock:
             try:
-                if self._connection is None:
+                if self._connection is None or self.is_stale():
+                    self.close()
                     self._open()
                 yield
             except (self.driver_error, sa.exc.DBAPIError) as error:

@@ -31,17 +31,21 @@ from asktell.storage._contract import (
     TrialRows,
 )
 
+_RESERVED_BYTES = 2**24  # room for the whole budget spares copying, and takes no real memory until it is written
+
 
 class _Columns:
     """Arrays of one length, with room to grow."""
 
-    def __init__(self, **empty: NDArray[Any]) -> None:
+    def __init__(self, expected: int, **empty: NDArray[Any]) -> None:
         self.arrays = empty
         self.capacity = 0
+        row_bytes = sum(array.itemsize * math.prod(array.shape[1:]) for array in empty.values())
+        self._first_capacity = min(expected, _RESERVED_BYTES // row_bytes)
 
     def put(self, start: int, stop: int, **values: Any) -> None:
         if stop > self.capacity:
-            capacity = max(1024, stop + stop // 2)
+            capacity = self._first_capacity if stop <= self._first_capacity else stop + stop // 2
             for name, old in self.arrays.items():
                 self.arrays[name] = np.empty((capacity, *old.shape[1:]), old.dtype)
                 self.arrays[name][:start] = old[:start]
@@ -72,8 +76,9 @@ class MemoryStore(Store):
         self._undo: list[Callable[[], object]] = []
         n, m, c = (len(problem[part]) for part in ("variables", "objectives", "constraints"))
         ints, floats = partial(np.empty, dtype=np.int64), np.empty
-        self._trials = _Columns(X=floats((0, n)), tickets=ints((0, TICKET_COLUMNS)), state=ints(0), result=ints(0))
-        self._results = _Columns(
+        columns = partial(_Columns, header.budget)
+        self._trials = columns(X=floats((0, n)), tickets=ints((0, TICKET_COLUMNS)), state=ints(0), result=ints(0))
+        self._results = columns(
             ids=ints(0), seq=ints(0), F=floats((0, m)), G=floats((0, c)), feasible=np.empty(0, bool), progress=floats(0)
         )
         self._n_results = 0

@@ -7,7 +7,7 @@ import sqlite3
 import threading
 import time
 import weakref
-from contextlib import AbstractContextManager, closing
+from contextlib import closing
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -65,10 +65,8 @@ class SQLite(Database):
         self._file = self._file or self._identity()
         return connection
 
-    def session(self) -> AbstractContextManager[None]:
-        if self._frozen:  # such a connection sees no change, not even the disk becoming writable
-            self.close()
-        return super().session()
+    def is_stale(self) -> bool:
+        return self._frozen  # such a connection sees no change, not even the disk becoming writable
 
     def _identity(self) -> tuple[int, int] | None:
         try:
