@@ -50,7 +50,7 @@ def _transfer(source: Database, name: str, target: Database, new_name: str) -> N
         for table in _schema.metadata.sorted_tables:
             if table is not _schema.studies:
                 names = [column.name for column in table.c if column.name != "study_id"]
-                values = {name: sa.bindparam(name) for name in names}
+                values: dict[str, Any] = {name: sa.bindparam(name) for name in names}
                 insert = table.insert().inline().values(study_id=sa.bindparam("study"), **values)
                 for rows in _pages(source, table, old_id):
                     with target.session():  # so that its errors are not taken for the source's

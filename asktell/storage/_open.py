@@ -22,6 +22,7 @@ Storage: TypeAlias = str | os.PathLike[str] | sa.URL | None
 _URL_FORMS = "sqlite:///study.db or postgresql://user:password@host/database"
 # What is left of a URL after a slip or after Path(), and the keyword form of PostgreSQL's own programs.
 _MANGLED_URL = re.compile(r"(^|[/\\])postgres(ql)?(\+\w+)?:|:[/\\][^/\\]*:[^/\\]*@|(^|\s)(password|dbname)\s*=", re.I)
+_STRAY_AT = re.compile(r"(@|password=).*@", re.S)
 
 
 def find_store(storage: Storage, name: str) -> Store | None:
@@ -95,9 +96,9 @@ def _connect(storage: Storage, create: bool) -> Database | None:
 
 def _read_url(given: str | sa.URL) -> sa.URL:
     """No message repeats the text, since it may hold a password."""
-    if isinstance(given, str) and given.count("@") > 1 and not given.startswith("sqlite"):
+    if isinstance(given, str) and _STRAY_AT.search(given) and not given.startswith("sqlite"):
         # The end of the password would be taken for the host, and so be shown and sent to a name server.
-        raise AskTellError("The storage URL has more than one @. In a user's name or a password, write it as %40.")
+        raise AskTellError("The storage URL has an @ too many. In a user's name or a password, write it as %40.")
     with suppress(sa.exc.ArgumentError, ValueError):
         return sa.make_url(given)
     raise AskTellError(f"The storage URL cannot be read. It looks like {_URL_FORMS}.")

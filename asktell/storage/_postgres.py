@@ -123,9 +123,11 @@ class PostgreSQL(Database):
         """If the reply is lost, the log tells whether the commit happened. One that logged nothing can be repeated."""
         try:
             self.run("COMMIT")
-        except self.driver_error:
-            if not (self._is_cut_off() and self._last_event and self._is_logged(self._last_event)):
+        except self.driver_error as error:
+            if not (self._is_cut_off() and self._last_event):
                 raise
+            if not self._is_logged(self._last_event):
+                raise self._broken(error) from error
 
     def _is_logged(self, event: Mapping[str, Any]) -> bool:
         # Asking the server about the transaction's id would not do: after a crash it may give that id to another.
@@ -181,8 +183,11 @@ class PostgreSQL(Database):
     def failure(self, error: Exception) -> StorageError:
         state = getattr(error, "sqlstate", None) or ""
         if self._is_cut_off() or state.startswith("40") or _is_loss(error):  # class 40: rolled back, try again
-            return CutOffError(f"The connection to {self.location} broke ({_words(error)}). Try again.")
+            return self._broken(error)
         return super().failure(error)
+
+    def _broken(self, error: Exception) -> CutOffError:
+        return CutOffError(f"The connection to {self.location} broke ({_words(error)}). Try again.")
 
     def explain(self, error: Exception) -> str:
         match getattr(error, "sqlstate", None):
