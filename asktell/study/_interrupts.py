@@ -36,7 +36,7 @@ class Interrupts:
         self._restore()
         if self.received == signal.SIGTERM:
             raise SystemExit(128 + signal.SIGTERM) from None
-        if kind is None:
+        if kind is not KeyboardInterrupt:  # such as the error of a wait for the database that the signal cut short
             self.check()
 
     def _restore(self) -> None:

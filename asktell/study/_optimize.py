@@ -88,7 +88,7 @@ def _checked_timeout(timeout: object) -> float | None:
 def _how_to_resume(study: "Study") -> str:
     store = study._open_store
     if store.durable:
-        return f"Interrupted. Every finished result is kept in {store.location}. To resume, run the same command again."
+        return f"Interrupted. The results so far are kept in {store.location}. To resume, run the same command again."
     return "Interrupted. The study in memory keeps every finished result. To resume, call optimize() on it again."
 
 

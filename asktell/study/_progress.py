@@ -1,4 +1,4 @@
-"""Shows how a run is getting on: by a bar on standard error, or by calling the user's function."""
+"""Shows how a run is getting on: by a bar on standard error or in a notebook, or by calling the user's function."""
 
 import sys
 import threading
@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -24,6 +24,9 @@ _REFRESH_SECONDS = 0.25
 _REST_FOR_EACH_SECOND_OF_WORK = 20  # so that a huge front cannot slow the run by more than a twentieth
 _ROWS_AT_ONCE = 50_000
 
+_Paint: TypeAlias = Callable[[int, int, str], object]
+"""Draws a bar from the trials finished, their total and a caption."""
+
 
 @contextmanager
 def reporting(study: "Study", progress: Any) -> Iterator[Callable[[], None]]:
@@ -33,14 +36,46 @@ def reporting(study: "Study", progress: Any) -> Iterator[Callable[[], None]]:
     elif progress is not None and not _checks.is_bool(progress):
         raise AskTellError(f"progress must be True, False or a function that takes a Status, not {show(progress)}.")
     elif progress or (progress is None and _is_watched()):
-        with _Bar(study.problem, study._store).shown():
+        bar = _notebook_bar() if _in_notebook() else _terminal_bar()
+        with bar as paint, _Bar(study.problem, study._store, paint).shown():
             yield lambda: None
     else:
         yield lambda: None
 
 
 def _is_watched() -> bool:
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def _in_notebook() -> bool:
+    return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
+
+
+@contextmanager
+def _terminal_bar() -> Iterator[_Paint]:
+    from rich import progress
+    from rich.console import Console
+
+    with progress.Progress(
+        progress.BarColumn(bar_width=24),
+        progress.TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True),
+        auto_refresh=False,
+        redirect_stdout=sys.stdout is not None and sys.stdout.isatty(),
+    ) as display:
+        task = display.add_task("", total=None)
+        yield lambda done, total, text: display.update(
+            task, completed=done, total=total, description=text, refresh=True
+        )
+
+
+@contextmanager
+def _notebook_bar() -> Iterator[_Paint]:
+    """Plain HTML, since Rich's bar needs ipywidgets there, and is gone when the notebook is opened again."""
+    output = sys.modules["IPython"].display.display({"text/plain": ""}, raw=True, display_id=True)
+    yield lambda done, total, text: output.update(
+        {"text/plain": text, "text/html": f'<progress value="{done}" max="{total}"></progress> {text}'}, raw=True
+    )
 
 
 class FrontSize:
@@ -69,19 +104,8 @@ class FrontSize:
 class _Bar:
     """Redrawn by a thread of its own, so it costs the loop nothing and shows the results of other runs too."""
 
-    def __init__(self, problem: Problem, store: Store) -> None:
-        from rich import progress
-        from rich.console import Console
-
-        self._front = FrontSize(problem, store)
-        self._display = progress.Progress(
-            progress.BarColumn(bar_width=24),
-            progress.TextColumn("{task.description}", markup=False),
-            console=Console(stderr=True),
-            auto_refresh=False,
-            redirect_stdout=sys.stdout is not None and sys.stdout.isatty(),
-        )
-        self._task = self._display.add_task("", total=None)
+    def __init__(self, problem: Problem, store: Store, paint: _Paint) -> None:
+        self._front, self._paint = FrontSize(problem, store), paint
         self._origin: tuple[float, int] | None = None
         self._latest = (0.0, 0)
         self._ended = threading.Event()
@@ -90,14 +114,13 @@ class _Bar:
     def shown(self) -> Iterator[None]:
         painter = threading.Thread(target=self._keep_drawing, name="asktell progress", daemon=True)
         self._draw()
-        with self._display:
-            painter.start()
-            try:
-                yield
-            finally:
-                self._ended.set()
-                painter.join()
-                self._draw()
+        painter.start()
+        try:
+            yield
+        finally:
+            self._ended.set()
+            painter.join()
+            self._draw()
 
     def _keep_drawing(self) -> None:
         rest = _REFRESH_SECONDS
@@ -115,7 +138,7 @@ class _Bar:
                 parts.append(f"{header.failed:,} failed")
             if done < total and not self._ended.is_set():
                 parts.append(f"{self._time_left(done, total, header.pending)} left")
-            self._display.update(self._task, completed=done, total=total, description=", ".join(parts), refresh=True)
+            self._paint(done, total, ", ".join(parts))
 
     def _time_left(self, done: int, total: int, pending: int) -> str:
         now = time.monotonic()
