@@ -70,6 +70,8 @@ class Observations(NamedTuple):
     """The share of the budget that was finished once each result was in."""
     first: int
     """The ordinal of the first result: how many were observed before it."""
+    below: Bools | None = None
+    """If the problem has equalities: for each constraint, whether its value lay under the limit."""
 
 
 class Pending(NamedTuple):

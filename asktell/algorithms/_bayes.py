@@ -41,11 +41,12 @@ class BayesState:
 class Bayes(Algorithm[Settings, BayesState]):
     """The option `population` is the size of the space-filling start. The models are free of units in any case."""
 
+    version = 2
     largest_batch = 1
 
     def __init__(self, space: Space, settings: Settings, seed: int) -> None:
         super().__init__(space, settings, seed)
-        self._groups = Groups(space.pass_fail)
+        self._groups = Groups(space.pass_fail, space.tolerances)
 
     @classmethod
     def defaults(cls, space: Space, budget: int) -> dict[str, Any]:
@@ -53,13 +54,14 @@ class Bayes(Algorithm[Settings, BayesState]):
 
     def start(self) -> BayesState:
         evidence = Evidence.empty(self.space, len(self._groups))
-        pass_fail = targets(evidence, self._groups.pass_fail).pass_fail
+        pass_fail = targets(evidence, self._groups).pass_fail
         return BayesState(evidence, Tuning.default(self.space.n_variables, self.space.n_objectives, pass_fail))
 
     def propose(self, state: BayesState, request: Request) -> Proposal:
         generators = (np.random.default_rng(for_trial(self.seed, trial, request.attempt)) for trial in request.ids)
         evidence = state.evidence
-        starting = len(evidence.U) < min(self.settings.population, CAPACITY)
+        # Repeats of one design show its noise, but nothing of the rest of the space.
+        starting = len(evidence.U) < CAPACITY and len({u.tobytes() for u in evidence.U}) < self.settings.population
         if starting and request.attempt == 0:
             return Proposal(self._space_filling(request.ids))
         if starting or request.attempt >= _NEARBY_ATTEMPTS:
@@ -83,7 +85,7 @@ class Bayes(Algorithm[Settings, BayesState]):
 
     def _design(self, state: BayesState, pending: Floats, attempt: int, rng: np.random.Generator) -> Floats:
         evidence = state.evidence
-        aims = targets(evidence, self._groups.pass_fail)
+        aims = targets(evidence, self._groups)
         # A check that has only ever failed sends the search to the edges, as far as can be from those failures.
         # The longer that goes on, the more asks follow the objectives instead, or try anywhere.
         if (hopeless := clueless(aims)).any() and rng.random() * (1 + (len(evidence.U) / _PATIENCE) ** 2) > 1:
@@ -91,7 +93,7 @@ class Bayes(Algorithm[Settings, BayesState]):
             if not aims.feasible.any() or rng.random() < _BLIND_SHARE:
                 return snapped(rng.random(self.space.n_variables), self.space)
         merit = Merit(evidence, aims, state.tuning, self.space.unordered, pending[-_MOST_PENDING:], rng)
-        design = search(merit, merit.parents, np.vstack([evidence.U, evidence.retired.U, pending]), self.space, rng)
+        design = search(merit, np.vstack([evidence.U, evidence.retired.U, pending]), self.space, rng)
         if attempt >= _MODELLED_ATTEMPTS:  # the models insist on a design that the study has and they do not know
             design = snapped(near(design[None], 0.05, 0.5, self.space, rng)[0], self.space)
         return design
@@ -103,12 +105,15 @@ class Bayes(Algorithm[Settings, BayesState]):
             due = state.next_tuning - results.first - 1
             state.next_tuning += min(1 + state.next_tuning * 3 // 10, CAPACITY // 2)
         margins = self._groups.worst(results.margins)
+        below = np.zeros(margins.shape, dtype=bool) if results.below is None else results.below[:, self._groups.first]
         for row in range(results.members.size):
             if results.inside[row]:
-                state.evidence.add(results.members.between(row, row + 1), margins[row], self.space.unordered)
+                state.evidence.add(
+                    results.members.between(row, row + 1), margins[row], below[row], self.space.unordered
+                )
             if row == due:
                 with one_thread():
-                    aims = targets(state.evidence, self._groups.pass_fail)
+                    aims = targets(state.evidence, self._groups)
                     state.tuning = tune(state.evidence.U, aims, self.space.unordered)
 
     def population(self, state: BayesState) -> Ints:

@@ -20,12 +20,15 @@ class Evidence:
     members: Members
     """Up to `CAPACITY` results, oldest first."""
     margins: Floats
+    below: Bools
+    """The side on which an equality was missed, which its margin hides."""
     retired: Members
     """The front of the feasible results that had to make room."""
 
     @classmethod
     def empty(cls, space: Space, n_margins: int) -> "Evidence":
-        return cls(Members.empty(space), np.empty((0, n_margins)), Members.empty(space))
+        shape = (0, n_margins)
+        return cls(Members.empty(space), np.empty(shape), np.empty(shape, dtype=bool), Members.empty(space))
 
     @property
     def U(self) -> Floats:
@@ -36,10 +39,11 @@ class Evidence:
         feasible: Bools = self.members.cv == 0
         return feasible
 
-    def add(self, result: Members, margins: Floats, unordered: Bools) -> None:
+    def add(self, result: Members, margins: Floats, below: Bools, unordered: Bools) -> None:
         F = np.where(np.isfinite(result.F), np.clip(result.F, -_LARGEST, _LARGEST), np.inf)
         self.members = self.members.join(result._replace(F=F))
         self.margins = np.vstack([self.margins, np.clip(margins, -_LARGEST, _LARGEST)])
+        self.below = np.vstack([self.below, below])
         if self.members.size > CAPACITY:
             self._retire(self._most_redundant(unordered))
 
@@ -58,7 +62,7 @@ class Evidence:
                 kept[_most_crowded(front.F)] = False
             self.retired = front.take(np.flatnonzero(kept))
         self.members = self.members.between(0, row).join(self.members.between(row + 1))
-        self.margins = np.delete(self.margins, row, axis=0)
+        self.margins, self.below = np.delete(self.margins, row, axis=0), np.delete(self.below, row, axis=0)
 
 
 def _most_crowded(F: Floats) -> int:

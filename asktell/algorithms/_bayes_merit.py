@@ -33,6 +33,7 @@ class Merit:
     ) -> None:
         U, feasible = evidence.U, targets.feasible
         self._feasibility = Feasibility(U, targets, tuning, unordered, pending, rng)
+        self.equalities = self._feasibility.equalities
         self._objectives = Objectives(U, targets, tuning, unordered, pending) if feasible.any() else None
         if self._objectives is None:
             self.parents: Floats = U[np.argsort(-self._feasibility.log_chance(U), kind="stable")[:_CLOSEST]]

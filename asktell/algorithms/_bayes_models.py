@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from asktell._arrays import Bools, Floats
+from asktell.algorithms._bayes_equalities import Equality
 from asktell.algorithms._bayes_targets import Targets
 from asktell.surrogates._classifier import Classifier
 from asktell.surrogates._regression import Regression
@@ -56,10 +57,11 @@ def _tune_objective(U: Floats, y: Floats, feasible: Bools, unordered: Bools) -> 
 
 
 def _violated(targets: Targets) -> Iterator[tuple[int, Bools, Floats]]:
-    """Each constraint that some design broke, with the rows where it is known and its margins there."""
+    """Each constraint that some design broke, with the rows where it is known and the values to fit there."""
     for column in np.flatnonzero((targets.margins > 0).any(axis=0)):
         known = ~np.isnan(targets.margins[:, column])
-        yield int(column), known, targets.margins[known, column]
+        values = targets.margins if np.isnan(targets.tolerances[column]) else targets.deviations
+        yield int(column), known, values[known, column]
 
 
 class Objectives:
@@ -96,6 +98,7 @@ class Feasibility:
     ) -> None:
         self._measured: list[Regression] = []
         self._checks: list[Classifier] = []
+        self.equalities: list[Equality] = []
         self.pending_passes = np.ones(len(pending), dtype=bool)
         for column, known, margins in _violated(targets):
             settings = tuning.constraints[column]
@@ -108,20 +111,23 @@ class Feasibility:
                         np.vstack([U[known], pending]), np.append(margins <= 0, passes), settings, unordered
                     )
                 self._checks.append(check)
-            else:
-                model = Regression(U[known], margins, settings, unordered, limit=0.0, pending=pending)
-                if len(pending):
-                    # One that just misses in the model may well pass, and its twin would be a waste.
-                    excess = model.predict(pending)[0] - model.warp(np.zeros(1))
-                    self.pending_passes &= excess <= _NEAR_MISS * model.warp(margins).std()
-                self._measured.append(model)
+                continue
+            model = Regression(U[known], margins, settings, unordered, limit=0.0, pending=pending)
+            if not np.isnan(targets.tolerances[column]):  # pending designs were aimed at it, and count as passing
+                self.equalities.append(Equality(model, targets.tolerances[column]))
+                continue
+            if len(pending):
+                # One that just misses in the model may well pass, and its twin would be a waste.
+                excess = model.predict(pending)[0] - model.warp(np.zeros(1))
+                self.pending_passes &= excess <= _NEAR_MISS * model.warp(margins).std()
+            self._measured.append(model)
 
     def log_chance(self, U: Floats) -> Floats:
         total = np.zeros(len(U))
         for model in self._measured:
             total += _log_chance(model, U)
-        for check in self._checks:
-            total += check.log_chance(U)
+        for other in (*self._checks, *self.equalities):
+            total += other.log_chance(U)
         return total
 
 

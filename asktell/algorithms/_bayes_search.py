@@ -1,10 +1,10 @@
 """Finds the design of greatest merit by a few rounds of sampling, which suits any mix of variables."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from asktell._arrays import Floats
+from asktell.algorithms._bayes_equalities import projected
+from asktell.algorithms._bayes_merit import Merit
 from asktell.problem._space import Space
 from asktell.surrogates._kernel import distances
 
@@ -14,16 +14,14 @@ _OVERHANG = 0.15  # of the range on each side, then clipped: the best designs of
 _SAME = 1e-6
 
 
-def search(
-    merit: Callable[[Floats], Floats], parents: Floats, known: Floats, space: Space, rng: np.random.Generator
-) -> Floats:
+def search(merit: Merit, known: Floats, space: Space, rng: np.random.Generator) -> Floats:
     """The best design found that is not in `known`, or a random one if all that were tried are known."""
     anywhere = rng.uniform(-_OVERHANG, 1 + _OVERHANG, (_BATCH, space.n_variables))
     anywhere[:, space.unordered] = rng.random((_BATCH, space.unordered.sum()))
-    candidates = np.vstack([anywhere, near(parents, 0.02, 0.5, space, rng), _between(parents, space, rng)])
+    candidates = np.vstack([anywhere, near(merit.parents, 0.02, 0.5, space, rng), _between(merit.parents, space, rng)])
     elite, scores = np.empty((0, space.n_variables)), np.empty(0)
     for size in (*_ELITES, 1):
-        candidates = snapped(candidates, space)
+        candidates = projected(snapped(candidates, space), merit.equalities, space.levels == 0)
         gaps = distances(candidates, known, np.ones(space.n_variables), space.unordered)
         new = candidates[gaps.min(axis=1) > _SAME]
         if len(new):
@@ -63,4 +61,5 @@ def _between(parents: Floats, space: Space, rng: np.random.Generator) -> Floats:
     first, *others = parents[rng.integers(len(parents), size=(4, _BATCH))]
     second = np.array(others)[np.abs(others - first).sum(axis=2).argmin(axis=0), np.arange(_BATCH)]
     shares = rng.uniform(-0.5, 1.0, (_BATCH, 1))
-    return np.where(space.unordered, np.where(shares > 0.5, second, first), first + shares * (second - first))
+    result: Floats = np.where(space.unordered, np.where(shares > 0.5, second, first), first + shares * (second - first))
+    return result

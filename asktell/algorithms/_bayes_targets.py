@@ -1,6 +1,6 @@
 """Turns results into what each model is fitted to, setting aside the values that would mislead it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,11 +14,14 @@ _LEAP = 1e3
 class Groups:
     """Constraints by the model that they share. Each has its own unless there are very many."""
 
-    def __init__(self, pass_fail: Bools) -> None:
+    def __init__(self, pass_fail: Bools, tolerances: Floats) -> None:
         self._members: list[Ints] = []
         for columns in np.flatnonzero(~pass_fail), np.flatnonzero(pass_fail):
             self._members += np.array_split(columns, min(len(columns), _MOST_MODELS)) if len(columns) else []
-        self.pass_fail: Bools = pass_fail[[members[0] for members in self._members]]
+        self.first = [int(members[0]) for members in self._members]
+        self.pass_fail: Bools = pass_fail[self.first]
+        alone = [len(members) == 1 for members in self._members]
+        self.tolerances: Floats = np.where(alone, tolerances[self.first], np.nan)
 
     def __len__(self) -> int:
         return len(self._members)
@@ -41,9 +44,13 @@ class Targets:
     """A column for each group of constraints, and a last one for failures that none of them explains."""
     pass_fail: Bools
     feasible: Bools
+    tolerances: Floats
+    """NaN, but for the columns that are equalities."""
+    deviations: Floats
+    """In those columns, the signed distance from the target. It is smooth where the margin has a crease."""
 
 
-def targets(evidence: Evidence, pass_fail: Bools) -> Targets:
+def targets(evidence: Evidence, groups: Groups) -> Targets:
     F = np.where(np.isfinite(evidence.members.F), evidence.members.F, np.nan)
     margins, feasible = evidence.margins.copy(), evidence.feasible
     for values in F.T:
@@ -54,14 +61,16 @@ def targets(evidence: Evidence, pass_fail: Bools) -> Targets:
     for values in margins.T:
         values[_wild(values, evidence.feasible)] = np.nan
     # A violation that reads 0 whenever it is met says nothing about the room left, so it serves as a check.
-    clipped = ((margins == 0).sum(axis=0) >= 3) & ~(margins < 0).any(axis=0)
+    clipped = ((margins == 0).sum(axis=0) >= 3) & ~(margins < 0).any(axis=0) & np.isnan(groups.tolerances)
+    deviations = np.where(evidence.below, -1, 1) * (margins + groups.tolerances)
 
     complete = ~np.isnan(F).any(axis=1)
     unexplained = ~feasible & ~(margins > 0).any(axis=1)
     # Returning objectives shows that a design did not crash, but not that it would get a good verdict.
     sound = feasible | (complete & ~(unexplained & complete).any())
     rejected = np.select([unexplained, sound], [1.0, -1.0], np.nan)
-    return Targets(F, np.column_stack([margins, rejected]), np.append(pass_fail | clipped, True), feasible)
+    pass_fail, tolerances = np.append(groups.pass_fail | clipped, True), np.append(groups.tolerances, np.nan)
+    return Targets(F, np.column_stack([margins, rejected]), pass_fail, feasible, tolerances, deviations)
 
 
 def clueless(aims: Targets) -> Bools:
@@ -75,7 +84,7 @@ def waived(aims: Targets, columns: Bools) -> Targets:
     """The same results, as if those constraints did not exist."""
     margins = np.where(columns, np.nan, aims.margins)
     feasible = np.logical_not(np.isnan(aims.F).any(axis=1) | (margins > 0).any(axis=1))
-    return Targets(aims.F, margins, aims.pass_fail, feasible)
+    return replace(aims, margins=margins, feasible=feasible)
 
 
 def _wild(deviations: Floats, feasible: Bools) -> Bools:

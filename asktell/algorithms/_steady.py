@@ -78,4 +78,5 @@ def _by_generation(results: Observations, missing: int, size: int) -> Iterator[O
             results.tickets[start:stop],
             results.progress[start:stop],
             results.first + start,
+            None if results.below is None else results.below[start:stop],
         )

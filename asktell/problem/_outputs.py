@@ -37,6 +37,8 @@ class Outputs:
         # Margins are relative to their limit, so that a stress in pascals does not drown a length in metres.
         direction = np.array([-1.0 if isinstance(kind, AtLeast | PassFail) else 1.0 for kind in kinds])
         self._scales = direction * np.where(self._limits == 0, 1.0, np.abs(self._limits))
+        self.tolerances: Floats = np.full(len(kinds), np.nan)
+        self.tolerances[self._equalities] = self._tolerances / self._scales[self._equalities]
         self._already_margins = all(kind == AtMost(0) for kind in kinds)
 
     def margins(self, G: Floats) -> Floats:
@@ -49,6 +51,10 @@ class Outputs:
                 excess[:, self._equalities] = np.abs(excess[:, self._equalities]) - self._tolerances
             excess /= self._scales
         return excess
+
+    def below(self, G: Floats) -> Bools | None:
+        """Whether each value lies under its limit, which the margin of an equality hides. None without equalities."""
+        return self._limits > G if len(self._equalities) else None
 
     def minimised(self, F: Floats) -> Floats:
         """`F` with every objective to be minimised, and all of a row infinite unless all of it is finite."""

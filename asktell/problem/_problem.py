@@ -115,7 +115,8 @@ class Problem:
 
     @cached_property
     def _space(self) -> Space:
-        return Space(self._designs.levels, self._designs.unordered, len(self._objectives), self._outputs.pass_fail)
+        designs, outputs = self._designs, self._outputs
+        return Space(designs.levels, designs.unordered, len(self._objectives), outputs.pass_fail, outputs.tolerances)
 
     def _column(self, name: str) -> str:
         """The heading for a column of our own, such as "id": `name`, with underscores if the user has taken that."""

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from asktell._arrays import Bools, Ints
+from asktell._arrays import Bools, Floats, Ints
 
 WORST = 1e30
 """The violation of a design that failed without saying by how much; finite, so that sums of it stay numbers."""
@@ -24,6 +24,8 @@ class Space:
     n_objectives: int
     pass_fail: Bools
     """For each constraint, whether it reports only pass or fail."""
+    tolerances: Floats
+    """For each constraint, the tolerance of an equality in the units of its margin, or NaN."""
 
     @property
     def n_variables(self) -> int:

@@ -98,7 +98,8 @@ class Search:
         F, margins, overshoot = outputs.minimised(rows.F), outputs.margins(rows.G), designs.overshoot(rows.X)
         cv = outputs.violation(F, margins, rows.feasible) + overshoot
         members = Members(rows.ids, designs.to_unit(rows.X), F, cv)
-        return Observations(members, margins, overshoot == 0, self._ours(rows.tickets), rows.progress, self._results)
+        tickets, below = self._ours(rows.tickets), outputs.below(rows.G)
+        return Observations(members, margins, overshoot == 0, tickets, rows.progress, self._results, below)
 
     def _ours(self, stamped: Ints) -> Ints:
         return np.where(stamped[:, :1] == self._stamp, stamped[:, 1:], NO_TICKET)

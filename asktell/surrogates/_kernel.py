@@ -50,6 +50,15 @@ def covariance(A: Floats, B: Floats, settings: Floats, unordered: Bools) -> Floa
     return result
 
 
+def covariance_slope(A: Floats, B: Floats, weights: Floats, settings: Floats, unordered: Bools) -> Floats:
+    """The gradient of `covariance(A, B) @ weights` in each row of `A`. It is 0 for a choice."""
+    scales = 5 * np.exp(-2 * settings[:-1])
+    r = distances(A, B, scales, unordered)
+    pulls = weights * (1 + r) * np.exp(-r) / 3
+    slope: Floats = scales * ~unordered * (pulls @ B - pulls.sum(axis=1, keepdims=True) * A)
+    return slope
+
+
 def inverse_root(K: Floats) -> Floats:
     """The lower triangular R for which R.T @ R is the inverse of `K`."""
     jitter = 1e-9

@@ -4,7 +4,14 @@ import numpy as np
 from scipy.linalg import blas
 
 from asktell._arrays import Bools, Floats
-from asktell.surrogates._kernel import climb, covariance, default_settings, inverse_root, likelihood_slope
+from asktell.surrogates._kernel import (
+    climb,
+    covariance,
+    covariance_slope,
+    default_settings,
+    inverse_root,
+    likelihood_slope,
+)
 from asktell.surrogates._warp import warps
 
 _NOISE = (1e-10, 10.0)
@@ -73,6 +80,13 @@ class Regression:
         mean = self._level + k[:, : len(self._weights)] @ self._weights
         explained = blas.dtrmm(1.0, self._root, k.T, lower=True, overwrite_b=True)
         return mean, self.amplitude * np.sqrt(np.maximum(1 - np.einsum("ij,ij->j", explained, explained), 1e-14))
+
+    def tangent(self, X: Floats) -> tuple[Floats, Floats]:
+        """The predicted value of each design and its gradient, in the units of `y`."""
+        measured = self._X[: len(self._weights)]
+        mean = self._level + covariance(X, measured, self._settings, self._unordered) @ self._weights
+        slope = covariance_slope(X, measured, self._weights, self._settings, self._unordered)
+        return self.warp.undo(mean), self.warp.stretch(mean)[:, None] * slope
 
     def smoothed(self) -> Floats:
         """`y` without the part that the model takes for noise."""

@@ -27,6 +27,10 @@ class Warp:
     def undo(self, z: Floats) -> Floats:
         return self.end + self.side * self.gap * np.expm1(np.minimum(self.side * z, 50.0))
 
+    def stretch(self, z: Floats) -> Floats:
+        """The derivative of `undo`."""
+        return self.gap * np.exp(np.minimum(self.side * z, 50.0))
+
 
 def warps(y: Floats, limit: float | None) -> tuple[list[Warp], Floats, Floats]:
     """The warps to choose from, `y` under each as a row, and what each adds to a log likelihood.

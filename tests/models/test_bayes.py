@@ -140,6 +140,35 @@ def test_good_objectives_lead_to_a_check_that_has_never_passed():
     assert run(at.Problem(PLANE, {"f": "min"}, CHECKED), evaluate, 70).status().feasible > 0
 
 
+@pytest.mark.parametrize("batch", [1, 8])
+def test_a_front_on_a_curved_equality_is_followed(batch):
+    study = at.Study(at.Problem(PLANE, TWO, {"sum": at.EqualTo(1)}), budget=64, seed=1)
+    while trials := study.ask(batch):
+        a, b, c = trials.X.T
+        study.tell(trials, np.column_stack([a + (c - 0.4) ** 2, b]), (a**2 + b + 0.3 * c)[:, None])
+    assert study.status().feasible > 15
+    assert moocore.hypervolume(study.front().F, ref=[1.1, 1.1]) > 0.62  # the whole front has 0.70
+
+
+def test_two_equalities_are_met_at_once_beside_a_region_that_returns_infinity():
+    def evaluate(a, b, c):
+        return at.Outcome([a], [a**2 + b**2 + c**2, a + b + c if c < 0.9 else np.inf])
+
+    problem = at.Problem(PLANE, {"f": "max"}, {"sphere": at.EqualTo(0.6, tol=1e-3), "plane": at.EqualTo(1.2, tol=1e-3)})
+    assert run(problem, evaluate, 50).front().F[0, 0] == pytest.approx(0.4 + np.sqrt(0.08), abs=0.01)
+
+
+def test_repeats_of_one_design_do_not_end_the_start():
+    problem = at.Problem(PLANE, TWO)
+    repeated, varied = (at.Study(problem, budget=40, seed=1) for _ in range(2))
+    for repeat in range(12):
+        repeated.tell([0.5, 0.5, 0.5], [1 + repeat / 100, 1])
+        varied.tell([0.5, 0.5, repeat / 12], [1 + repeat / 100, 1])
+    start = at.Study(problem, budget=40, seed=1).ask(20).X[12:]
+    assert np.array_equal(repeated.ask(8).X, start)
+    assert not np.array_equal(varied.ask(8).X, start)
+
+
 def test_ten_objectives_and_a_hundred_constraints():
     problem = at.Problem.box([0] * 4, [1] * 4, n_objectives=10, n_constraints=100)
     rng = np.random.default_rng(0)
@@ -154,7 +183,7 @@ def test_ten_objectives_and_a_hundred_constraints():
 
 
 def test_constraints_that_share_a_model_report_their_worst():
-    groups = Groups(np.zeros(32, dtype=bool))
+    groups = Groups(np.zeros(32, dtype=bool), np.full(32, np.nan))
     margins = np.full((1, 32), -1.0)
     margins[0, :6] = [-3, -2, np.nan, 4, np.nan, -1]
     assert np.array_equal(groups.worst(margins)[0, :4], [-2, 4, np.nan, -1], equal_nan=True)

@@ -23,6 +23,15 @@ def predicted(model, X):
     return model.warp.undo(model.predict(X)[0])
 
 
+def test_the_tangent_of_a_warped_model_matches_finite_differences():
+    X, new = designs(30), designs(5, 1)
+    model = fitted(X, np.exp(4 * X[:, 0] - 3 * X[:, 1] * X[:, 2]), pending=designs(2, 2))
+    values, slopes = model.tangent(new)
+    differences = [(predicted(model, new + h) - predicted(model, new - h)) / 2e-4 for h in 1e-4 * np.eye(3)]
+    assert values == pytest.approx(predicted(model, new))
+    assert slopes == pytest.approx(np.transpose(differences), rel=1e-3, abs=1e-4)
+
+
 def test_the_slope_of_the_likelihood_matches_finite_differences():
     X, y, unordered = designs(20), designs(20, 1)[:, 0], np.array([False, False, True])
     X[:, 2] = np.floor(X[:, 2] * 3)
