@@ -55,8 +55,7 @@ def ask(
       asktell ask beam.db -n 10 --out sheet.xlsx
     """
     with open_study(db, name) as study:
-        # Study.ask would explain an empty batch in the words of Python.
-        take = (lambda: study.pending()[:count]) if pending else partial(study._ask, count or 1)
+        take = partial(_take, study, count, pending)
         batch = take() if out is None else _into_sheet(study, db, take, out, decimal, force)
         if as_json:
             show_json([{"id": trial.id, "params": trial.params} for trial in batch])
@@ -73,6 +72,11 @@ def ask(
         elif not as_json:
             blanks = [f"{output}=..." for output in (*study.problem.objectives, *study.problem.constraints)]
             note(f"Then: {command_line('tell', db, name, batch.ids[0], *blanks[:8])}")
+
+
+def _take(study: Study, count: int | None, pending: bool) -> Batch:
+    # Study.ask would explain an empty batch in the words of Python.
+    return study.pending()[:count] if pending else study._ask(count or 1)
 
 
 def _into_sheet(

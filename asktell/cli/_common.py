@@ -11,6 +11,7 @@ import subprocess
 import sys
 from collections.abc import Mapping, Sequence
 from enum import StrEnum
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -86,8 +87,17 @@ def command_line(command: str, db: str, name: str, *rest: object) -> str:
 
 
 def listed_ids(ids: Sequence[int]) -> str:
-    listed = ", ".join(map(str, ids[:_IDS_SHOWN])) + (", ..." if len(ids) > _IDS_SHOWN else "")
-    return f"id{'s' if len(ids) > 1 else ''} {listed}"
+    parts = spans(ids)
+    return f"id{'s' if len(ids) > 1 else ''} {', '.join(parts[:_IDS_SHOWN])}{' and more' * (len(parts) > _IDS_SHOWN)}"
+
+
+def spans(numbers: Sequence[int]) -> list[str]:
+    """Such as "1", "2" and "4 to 9"."""
+    parts = []
+    for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in pairs]
+        parts += run if len(run) < 3 else [f"{run[0]} to {run[-1]}"]
+    return parts
 
 
 def quoted(words: list[str]) -> str:

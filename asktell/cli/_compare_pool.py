@@ -44,8 +44,8 @@ def run_all(jobs: list[Job], workers: int, *, quiet: bool) -> None:
                 running[pool.submit(_run, job)] = job
             for future in wait(running, _REFRESH_SECONDS, FIRST_COMPLETED).done:
                 job = running.pop(future)
-                if error := future.exception():
-                    failure = failure or _explained(error, job)
+                if raised := future.exception():
+                    failure = failure or _explained(raised, job)
                 else:
                     bar.finish(job)
             bar.update(list(running.values()))

@@ -91,7 +91,7 @@ class Report:
 
 def _true_front(subject: Subject) -> Floats | None:
     try:
-        front = getattr(subject.simulator, "true_front", list)()
+        front: Any = getattr(subject.simulator, "true_front", list)()
     except AskTellError:  # that of this member of the suite is not known
         return None
     points = _inputs.points(front, f"The true front of {subject.label}", len(subject.problem.objectives))

@@ -52,12 +52,13 @@ class Dialogue:
         self._problem, self._columns = study.problem, Columns(study.problem)
         self._waiting = [_Answers(trial) for trial in study.pending()]
         self._past: list[tuple[_Answers, _Fate]] = []
+        self._on_screen: _Answers | None = None
         self._commands: dict[str, Callable[[str], None]] = {
             "skip": lambda _: self._leave("skipped", "It stays pending."),
             "undo": self._undo,
             "reject": lambda _: self._tell(feasible=False),
             "broke": self._fail,
-            "note": lambda text: setattr(self._current, "note", reader.text(text) or None),
+            "note": self._keep_note,
             "help": lambda _: note(_HELP),
         }
 
@@ -67,11 +68,9 @@ class Dialogue:
 
     def run(self) -> None:
         note(_HELP)
-        on_screen = None
         try:
             while self._waiting or self._finds_more():
-                if on_screen is not self._current:
-                    on_screen = self._current
+                if self._on_screen is not self._current:
                     self._show_design()
                 if (line := _read(self._question())).lower() in ("quit", "q", "exit"):
                     break
@@ -79,6 +78,8 @@ class Dialogue:
         except EOFError:
             note()
         finally:
+            if self._waiting and self._current.values:
+                note(f"\nTrial {self._current.trial.id} was not complete, so it stays pending without its values.")
             again = command_line("tell", self._db, self._study.name, "--interactive")
             finished = sum(fate != "skipped" for _, fate in self._past)
             note(f"\nFinished {counted(finished, 'design')}. To go on: {again}")
@@ -108,7 +109,7 @@ class Dialogue:
         return False
 
     def _show_design(self) -> None:
-        answers = self._current
+        answers = self._on_screen = self._current
         rows, width = answers.params | answers.values, max(map(len, (*answers.params, *answers.values)))
         note(f"\nTrial {answers.trial.id}")
         for name, value in rows.items():
@@ -152,6 +153,10 @@ class Dialogue:
         answers.params[name] = value
         note(f"  Built with {name} = {shown(value)}.")
 
+    def _keep_note(self, text: str) -> None:
+        self._current.note = self._reader.text(text) or None
+        note("  It will be stored with the result." if text else "  There is no note now.")
+
     def _tell(self, feasible: bool | None) -> None:
         answers, problem = self._current, self._problem
         F, G = ({name: answers.values.get(name) for name in part} for part in (problem.objectives, problem.constraints))
@@ -165,6 +170,7 @@ class Dialogue:
 
     def _leave(self, fate: _Fate, message: str) -> None:
         self._past.append((self._waiting.pop(0), fate))
+        self._on_screen = None
         note(f"  {message}")
 
     def _undo(self, _: str) -> None:

@@ -32,4 +32,4 @@ def scatter(x: Floats, y: Floats, x_title: str, y_title: str, *, width: int, uni
 def _positions(values: Floats, count: int) -> Ints:
     offsets = values / 2 - values.min() / 2  # halves cannot overflow
     share = offsets / offsets.max() if offsets.max() > 0 else np.full(len(values), 0.5)
-    return np.rint(share * (count - 1)).astype(np.int64)
+    return np.array(np.rint(share * (count - 1)), np.int64)

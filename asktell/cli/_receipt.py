@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from asktell._errors import AskTellError
-from asktell.cli._common import listed_ids, note, show, show_json
+from asktell.cli._common import listed_ids, note, show, show_json, spans
 from asktell.cli._layout import results_as_json, show_results
 from asktell.cli._recording import Receipt
 from asktell.study._results import Results
@@ -36,17 +36,11 @@ def refusal(faults: list[Fault], sheet: Sheet, file: Path | None, as_json: bool)
         if len(group) <= _ROWS_ALIKE:
             lines.append(f"{sheet.place(fault)}: {fault.message}")
         elif fault is group[0]:
-            lines.append(
-                f"{sheet.place(fault)}: {fault.message} Likewise in rows {_spans([it.row for it in group[1:]])}."
-            )
+            rows = ", ".join(spans([it.row for it in group[1:]]))
+            lines.append(f"{sheet.place(fault)}: {fault.message} Likewise in rows {rows}.")
     if any(fault.column == sheet.columns.id for fault in faults):
         lines.append("If the ids in this file are not the study's, add --outside.")
     return AskTellError("\n  ".join(lines))
-
-
-def _spans(numbers: list[int]) -> str:
-    runs = np.split(np.array(numbers), np.flatnonzero(np.diff(numbers) != 1) + 1)
-    return ", ".join(f"{run[0]}" if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs)
 
 
 def show_receipt(study: Study, receipt: Receipt, sheet: Sheet, *, dry_run: bool, as_json: bool) -> None:

@@ -129,7 +129,8 @@ def _new_entries(problem: Problem, entries: list[Entry], known: _Known, replace:
     measured = [entry for entry in entries if entry.not_evaluated is None]
     X, values = read_designs(problem, [it.params for it in measured]), _report(problem, measured, True).values
     results = dict(zip((entry.row for entry in measured), _results(X, *values), strict=True))
-    new, first_rows = [], {}
+    new: list[Entry] = []
+    first_rows: dict[int, int] = {}
     for entry in entries:
         assert entry.id is not None
         result, stored = results.get(entry.row), known.results.get(entry.id)

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, listed_ids, open_study, show, show_json
+from asktell.cli._layout import wrapped
 from asktell.cli._wording import without_password
 from asktell.study._status import Status
 from asktell.study._study import Study
@@ -40,9 +41,13 @@ def show_status(study: Study, db: str) -> None:
         lines["Failed"] = f"{now.failed:,} could not be evaluated ({listed_ids(study.failed().ids.tolist())})"
     show(f"{title}: {_headline(now)}")
     for label, text in lines.items():
-        show(f"  {label:<10} {text}")
-    steps = next_steps(now, db, study.name)
-    show("\nNext:")
+        show(wrapped(f"  {label:<10} ", text))
+    if in_runs := _held_by_runs(study):
+        text = f"{in_runs:,} of the pending. If the run has stopped, start it again: it takes them back."
+        show(wrapped(f"  {'In a run':<10} ", text))
+    steps = _next_steps(now, db, study.name, by_hand=now.pending > in_runs)
+    if steps:
+        show("\nNext:")
     for purpose, command in steps.items():
         show(f"  {purpose:<{max(map(len, steps))}}  {command}")
 
@@ -55,19 +60,24 @@ def _headline(now: Status) -> str:
     return "under way." if now.asked else "ready to start."
 
 
-def next_steps(now: Status, db: str, name: str) -> dict[str, str]:
+def _held_by_runs(study: Study) -> int:
+    with study._store.transaction(write=False):
+        return sum(hold.holder is not None for hold in study._store.holds().values())
+
+
+def _next_steps(now: Status, db: str, name: str, *, by_hand: bool) -> dict[str, str]:
     """Commands by their purpose, the most useful first."""
     steps = {}
 
     def add(purpose: str, word: str, *rest: object) -> None:
         steps[purpose] = command_line(word, db, name, *rest)
 
-    if now.pending:
+    if by_hand:
         add("Send a filled-in sheet", "tell", "--file", "sheet.xlsx")
         add("Or type the results in", "tell", "--interactive")
         add("List the pending designs", "ask", "--pending")
         add("Offer abandoned ones again", "reclaim")
-    if now.asked < now.budget and not now.exhausted:
+    if now.asked < now.budget and not now.exhausted and (by_hand or not now.pending):
         add("Get designs to evaluate", "ask", "-n", min(10, now.budget - now.asked), "--out", "sheet.xlsx")
     if now.told:
         add("See the best designs" if now.feasible else "See the closest designs", "front")

@@ -12,11 +12,10 @@ from typing import Any
 
 from asktell import _checks, _limits
 from asktell._errors import AskTellError, show, suggest
-from asktell._text import decode
 from asktell.cli._common import DEFAULT_NAME
 from asktell.problem._problem import Problem
 from asktell.study._study import Study
-from asktell.tables._files import read_bytes
+from asktell.tables._files import read_bytes, text_of
 
 _PROBLEM_TABLES = ("variables", "objectives", "constraints")
 _TABLES = ("study", *_PROBLEM_TABLES, "simulator")
@@ -105,7 +104,7 @@ def _parse(path: Path) -> dict[str, Any]:
     data = read_bytes(path, _limits.STUDY_FILE_BYTES, "a study file")
     if data.startswith(b"SQLite format"):
         raise AskTellError(f"{path} is a study's database. This command takes the TOML file that describes the study.")
-    text = decode(data)
+    text = text_of(data)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -13,6 +13,7 @@ from asktell.study._study import Study
 from asktell.tables._cells import CellReader
 from asktell.tables._entries import Sheet
 from asktell.tables._form import Columns
+from asktell.tables._numbers import readings
 from asktell.tables._table import Row, Table, named_value
 
 
@@ -112,6 +113,8 @@ def _typed_table(study: Study, words: list[str], verdict: bool | None, remark: s
     if words and "=" not in words[0]:
         if words[0].lower().endswith((".csv", ".xlsx")):
             raise AskTellError(f"To send a sheet, write --file {words[0]}.")
+        if not readings(words[0]):
+            raise AskTellError(f"Expected a trial's id or NAME=VALUE, not {show(words[0])}.")
         cells.append((columns.id, words[0]))
         words = words[1:]
     cells += [named_value(word, columns.all) for word in words]

@@ -3,7 +3,7 @@
 import re
 
 _PASSWORDS = (
-    re.compile(r"(\w://[^\s:/]*:)[^\n]*?(?=@[^\s@]*(?:\s|$))"),
+    re.compile(r"(\w\w:[/\\]{1,2}[^\s:/\\]*:)[^\n]*?(?=@[^\s@]*(?:\s|$))"),  # as a Path, a URL has one slash
     re.compile(r"([?&](?:ssl)?(?:password|token)=)[^\s&'\"]+", re.IGNORECASE),
 )
 

@@ -102,6 +102,11 @@ class CellReader:
             raise AskTellError(f"{show(cell)} is not a whole number.")
         return int(number)
 
+    def id(self, cell: Any) -> int:
+        if isinstance(cell, str) and not self._readings(cell):
+            raise AskTellError(self._damage(cell) or f"{show(cell)} is no trial's id. Delete a row of totals or units.")
+        return self.whole(cell)
+
     def text(self, cell: Any) -> str:
         if isinstance(cell, Formula):
             return cell.text
@@ -156,7 +161,8 @@ class CellReader:
             return found[0]
         if found:
             raise AskTellError(f"{show(cell)} could be any of {show(found)}. Write it exactly, in an xlsx sheet.")
-        raise AskTellError(self._damage(cell) or f"{show(cell)} is not one of {show(list(variable.values))}.")
+        option = " If its letters are garbled, give --encoding." if self.has_options and not str(cell).isascii() else ""
+        raise AskTellError(self._damage(cell) or f"{show(cell)} is not one of {show(list(variable.values))}.{option}")
 
     def _resembles(self, value: Any, cell: Any) -> bool:
         if isinstance(cell, str) and _folded(cell) == _folded(str(value)):

@@ -72,7 +72,7 @@ class Sheet:
         for number in self.unfilled:
             del self._rows[number]
         self.ids: dict[int, int | None] = {
-            number: self._read(number, self.columns.id, CellReader.whole) for number in self._rows
+            number: self._read(number, self.columns.id, CellReader.id) for number in self._rows
         }
         """By row, for those that report something."""
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from asktell._errors import AskTellError
+from asktell._text import decode, encoding_of
 
 
 def read_bytes(path: Path, most: int, what: str) -> bytes:
@@ -17,6 +18,13 @@ def read_bytes(path: Path, most: int, what: str) -> bytes:
     if len(data) > most:
         raise AskTellError(f"{path} is over the limit of {most / 2**20:g} MB for {what}.")
     return data
+
+
+def text_of(data: bytes) -> str:
+    """As `decode`, but one line from an old editor does not garble the UTF-8 in all the others."""
+    if encoding_of(data) == "cp1252":
+        data = b"".join(line.decode(encoding_of(line), "replace").encode() for line in data.splitlines(keepends=True))
+    return decode(data)
 
 
 def _is_database(path: Path) -> bool:

@@ -9,9 +9,8 @@ from typing import Any
 
 from asktell import _limits
 from asktell._errors import AskTellError, show
-from asktell._text import decode
 from asktell.tables._cells import Formula
-from asktell.tables._files import read_bytes
+from asktell.tables._files import read_bytes, text_of
 from asktell.tables._table import Headings, Row, Table, numbered
 
 _SEPARATORS = ",;\t|"
@@ -40,7 +39,7 @@ def read_table(path: Path, names: Collection[str], *, sheet: str | None = None, 
 
 def _decoded(data: bytes, encoding: str | None) -> str:
     try:
-        text = decode(data if encoding is None else data.decode(encoding).encode())
+        text = text_of(data if encoding is None else data.decode(encoding).encode())
     except (LookupError, ValueError) as error:
         raise AskTellError(f"It cannot be decoded as {encoding!r} ({error}). Check --encoding.") from None
     if "\0" in text:

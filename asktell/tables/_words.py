@@ -15,7 +15,7 @@ _PAIRS = (
 
 def _key(word: str) -> str:
     """Without case, accents, spaces or full stops, so that "n. i. O." and "SI" are found."""
-    letters = unicodedata.normalize("NFD", word.upper().casefold())
+    letters = unicodedata.normalize("NFKD", word.upper().casefold())
     return "".join(letter for letter in letters if not (unicodedata.combining(letter) or letter in ". "))
 
 

@@ -153,6 +153,7 @@ def test_a_file_that_is_no_study_is_left_alone():
 
 def test_a_password_is_never_shown():
     assert "secret" not in refused("status beam.db postgresql://me:secret@server/designs")
+    assert "secret" not in refused("run postgresql://me:secret@server/designs")
 
 
 def test_json_stays_valid_with_nan(designs):

@@ -38,6 +38,11 @@ def test_a_bad_answer_is_explained_and_asked_for_again(designs, typing):
     assert (stored()[0]["F"], stored()[0]["feasible"]) == ({"mass": 2, "load": 30}, False)
 
 
+def test_stopping_halfway_stores_nothing_and_says_so(designs, typing):
+    assert "Trial 0 was not complete" in typing("2", "30", "quit")
+    assert pending() == [0, 1, 2]
+
+
 def test_skip_reject_and_broke(designs, typing):
     typing("skip", "7", "reject", "broke no power")
     assert pending()[0] == 0

@@ -89,6 +89,8 @@ def test_a_stopped_run_goes_on_to_the_same_results(blow):
     if blow == signal.SIGINT:
         assert process.returncode == 130
         assert "To resume, run: asktell run models/plate.toml" in message
+    else:
+        assert "If the run has stopped, start it again" in asktell("status plate.db").out
     assert len(stored("plate.db")) == 5
     assert "which holds 5 results" in asktell("run models/plate.toml").err
     assert stored("plate.db") == stored("unbroken.db")
