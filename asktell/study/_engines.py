@@ -1,5 +1,6 @@
 """Where evaluations run side by side: in worker processes, on an executor, or on a Dask cluster."""
 
+import asyncio
 import math
 import os
 import secrets
@@ -7,11 +8,11 @@ import sys
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, TypeAlias
 
 from asktell._arrays import Floats, Ints
 from asktell._errors import AskTellError, import_extra, show
@@ -21,14 +22,7 @@ from asktell.study._worker import Worker, pack, unpack
 _RECOUNT_SECONDS = 1.0
 _CONNECT_SECONDS = 10
 
-
-class Job(Protocol):
-    """What the futures of the standard library and of Dask have in common."""
-
-    def add_done_callback(self, callback: Callable[[Any], object], /) -> None: ...
-    def done(self) -> bool: ...
-    def result(self) -> Attempt: ...
-    def cancel(self) -> object: ...
+Job: TypeAlias = Future[Attempt]
 
 
 class Engine(ABC):
@@ -161,14 +155,19 @@ class _Dask(Engine):
 
     def submit(self, ids: Ints, X: Floats) -> Job:
         with self._connected():
-            job: Job = self._client.submit(self._task, ids, X, key=f"asktell-{secrets.token_hex(16)}")
-        return job
+            remote = self._client.submit(self._task, ids, X, key=f"asktell-{secrets.token_hex(16)}")
+            return asyncio.run_coroutine_threadsafe(_fetched(remote, ids), self._client.loop.asyncio_loop)
 
-    def outcome(self, job: Job, ids: Ints) -> Attempt:
-        if getattr(job, "status", None) != "cancelled":
-            return super().outcome(job, ids)
-        with self._connected():
-            return Attempt(untried=ids.tolist())
+
+async def _fetched(remote: Any, ids: Ints) -> Attempt:
+    """A result stays on its worker until it is fetched. If the worker dies first, only this waits for the repeat."""
+    try:
+        attempt: Attempt = await remote
+        return attempt
+    except CancelledError:  # by the user, or with the scheduler, which the next job then finds gone
+        return Attempt(untried=ids.tolist())
+    finally:
+        remote.release()
 
 
 class _Task:

@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 
 from asktell import algorithms
@@ -12,3 +14,11 @@ def algorithm(request):
 @pytest.fixture(params=["sqlite", "postgresql"])
 def storage(request, tmp_path):
     return str(tmp_path / "study.db") if request.param == "sqlite" else postgres.new_database()
+
+
+@pytest.fixture(autouse=True)
+def _ctrl_c_works():
+    """A shell starts background jobs with SIGINT ignored, and their children would inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)

@@ -142,9 +142,16 @@ def test_a_process_pool_takes_a_lambda_and_its_breaking_costs_nothing():
     assert (study.status().told, failures(study), study.ask().id) == (5, [], 5)
 
 
+def _cluster(folder, **options):
+    loopback = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    return pytest.importorskip("distributed").LocalCluster(
+        n_workers=1, local_directory=folder, scheduler_kwargs=scheduler, **loopback, **options
+    )
+
+
 @pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 def test_a_dask_cluster_loses_and_gains_workers_during_the_run(tmp_path):
-    distributed = pytest.importorskip("distributed")
     study, running = new_study(tmp_path / "a.db", budget=20), tmp_path / "running"
     running.mkdir()
 
@@ -163,9 +170,7 @@ def test_a_dask_cluster_loses_and_gains_workers_during_the_run(tmp_path):
             (tmp_path / "grown").touch()
             cluster.scale(2)
 
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
-    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=1, **options) as cluster:
+    with _cluster(tmp_path, threads_per_worker=1) as cluster:
         with _engines.dask_client(cluster.scheduler_address) as client:
             study.optimize(evaluate, executor=client, progress=meddle)
         assert study.results().ids.tolist() == list(range(20)) and failures(study) == []
@@ -177,6 +182,35 @@ def test_a_dask_cluster_loses_and_gains_workers_during_the_run(tmp_path):
         with pytest.raises(at.AskTellError, match="Dask scheduler is lost"):
             study.optimize(evaluate, executor=client)
     study.close()
+
+
+def test_a_lost_dask_scheduler_ends_the_run_and_what_had_finished_is_kept(tmp_path, monkeypatch):
+    study, fetched, fetch = new_study(), [], _engines._fetched
+
+    async def noted(*arguments):
+        fetched.append(attempt := await fetch(*arguments))
+        return attempt
+
+    def evaluate(params):
+        if not is_first(tmp_path / "first"):
+            until((tmp_path / ("stored" if is_first(tmp_path / "second") else "ended")).exists)
+        return plane(params)
+
+    def meddle(status):
+        if is_first(tmp_path / "stored"):  # the second result comes in while the driver is busy here
+            until(lambda: len(fetched) == 2)
+            cluster.sync(cluster.scheduler.close)
+
+    monkeypatch.setattr(_engines, "_fetched", noted)
+    with _cluster(tmp_path, threads_per_worker=3, processes=False) as cluster:
+        with _engines.dask_client(cluster.scheduler_address) as client, pytest.raises(at.AskTellError, match="is lost"):
+            study.optimize(evaluate, executor=client, progress=meddle)
+        (tmp_path / "ended").touch()
+        with pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "0.2s"}):
+            cluster.close()  # it calls the scheduler, which is gone
+    assert (study.status().told, failures(study)) == (2, [])
+    study.optimize(plane)
+    assert study.status().told == 12
 
 
 def test_a_missing_dask_scheduler_is_reported(monkeypatch):

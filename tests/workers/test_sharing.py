@@ -66,6 +66,18 @@ def test_writers_killed_at_random_moments_lose_nothing(storage):
 
 
 @forks
+def test_the_audit_after_the_kills_notices_a_missing_or_changed_result():
+    from benchmarks.kills import PROBLEM, audit, model
+
+    study = at.Study(PROBLEM, budget=3, algorithm="nsga2")
+    kept, changed, lost = trials = study.ask(3)
+    study.tell(kept, *model(kept.params))
+    study.tell(changed, [7, 7], [0])
+    assert audit(study, [(trial.id, trial.x.tolist()) for trial in trials])["Acknowledged but missing"] == 2
+    assert list(study.pending()) == [lost]
+
+
+@forks
 def test_a_forked_child_keeps_its_results_when_the_parent_closes_the_study(storage, tmp_path):
     code = """
 study = new_study(sys.argv[1])
