@@ -142,7 +142,7 @@ class CICMOEAD(Steady[CICSettings, CICState]):
         shifted = rescale(front.F, ideal, span_of(front.F, ideal)) + _EPSILON
         distance = np.linalg.norm(shifted, axis=1)
         directions = shifted / distance[:, None]
-        within = (shifted <= 1 + 2 * _EPSILON).all(axis=1)  # the others are non-dominated only by a hair
+        within = shifted.max(axis=1) <= 1 + 2 * _EPSILON  # the others are non-dominated only by a hair
         distance[np.where(within[:, None], directions, -1.0).argmax(axis=0)] = -np.inf  # the extremes stay
         rows = np.flatnonzero(within)
         return front.take(rows[thin(directions[rows], distance[rows], size)])

@@ -38,6 +38,8 @@ class CTAEAState(GenerationalState):
     """The CA followed by the DA, which is as long: H_m in the paper."""
     ideal: Floats
     span: Floats
+    ca_span: Floats
+    """The scale of the best feasible designs, by which the CA is trimmed."""
     rho_c: float = 0.0
     rho_d: float = 0.0
 
@@ -51,7 +53,7 @@ class CTAEA(Generational[CTAEASettings, CTAEAState]):
 
     def start(self) -> CTAEAState:
         nobody, ideal = Members.empty(self.space), np.full(self.space.n_objectives, np.inf)
-        return CTAEAState(waiting=nobody, archives=nobody, ideal=ideal, span=NO_SPAN)
+        return CTAEAState(waiting=nobody, archives=nobody, ideal=ideal, span=NO_SPAN, ca_span=NO_SPAN)
 
     def offspring(self, state: CTAEAState, request: Request) -> Floats:
         position, kinds = (self.seed, request.ids, request.attempt), (self.space.levels, self.space.unordered)
@@ -66,14 +68,16 @@ class CTAEA(Generational[CTAEASettings, CTAEAState]):
         state.span = follow_span(self.settings, state.span, everyone.F[half:], state.ideal)
         scaled = rescale(everyone.F, state.ideal, state.span)  # (8)
         region = associate(scaled, self.weights)  # Algorithm 1
-        ca = self._update_ca(everyone, h_c, scaled, region, rng)
+        ca = self._update_ca(state, everyone, h_c, scaled, region, rng)
         da = h_d[_update_da(scaled[half:], region[half:], region[ca], self.weights)]
         state.archives = everyone.take(np.concatenate([ca, da]))
         undominated = ranks(state.archives.F) == 0  # Algorithm 4, lines 1-3
         state.rho_c = int(np.count_nonzero(undominated[: len(ca)])) / state.archives.size
         state.rho_d = int(np.count_nonzero(undominated[len(ca) :])) / state.archives.size
 
-    def _update_ca(self, everyone: Members, h_c: Ints, scaled: Floats, region: Ints, rng: Stream) -> Ints:
+    def _update_ca(
+        self, state: CTAEAState, everyone: Members, h_c: Ints, scaled: Floats, region: Ints, rng: Stream
+    ) -> Ints:
         """Algorithm 2, as rows of `everyone`."""
         size, is_feasible = self.settings.population, everyone.cv[h_c] == 0
         feasible = h_c[is_feasible]
@@ -85,8 +89,9 @@ class CTAEA(Generational[CTAEASettings, CTAEAState]):
         best = feasible[rank <= np.partition(rank, size - 1)[size - 1]]
         F = everyone.F.take(best, axis=0)
         ideal = ideal_of(F)
-        own_scale = rescale(F, ideal, follow_span(self.settings, NO_SPAN, F, ideal))  # lines 13-14
-        return best[_trim(own_scale, associate(own_scale, self.weights), self.weights, rng)]
+        state.ca_span = follow_span(self.settings, state.ca_span, F, ideal)
+        own_scale = rescale(F, ideal, state.ca_span)  # lines 13-14
+        return best.take(_trim(own_scale, associate(own_scale, self.weights), self.weights, rng))
 
     def survivors(self, state: CTAEAState) -> Ints:
         return state.archives.ids[: state.archives.size // 2]

@@ -26,7 +26,7 @@ class RandomSearch(Generational[Settings, RandomState]):
     def select(self, state: RandomState, newcomers: Members, rng: Stream) -> None:
         merged = state.best.join(newcomers)
         front = even_front(merged, self.settings.population)
-        state.best = front if front.size else merged.take(merged.cv.argmin(keepdims=True))
+        state.best = front if front.size else merged.take(merged.cv.argmin(axis=0, keepdims=True))
 
     def survivors(self, state: RandomState) -> Ints:
         return state.best.ids

@@ -6,7 +6,8 @@ import numpy as np
 
 from asktell._arrays import Floats
 from asktell.algorithms._settings import Settings
-from asktell.operators._scaling import span_of
+from asktell.operators._scaling import WIDE, span_of
+from asktell.operators._sorting import ranks
 
 NO_SPAN: Floats = np.empty(0)
 
@@ -25,6 +26,24 @@ def follow_span(settings: Settings, span: Floats, F: Floats, ideal: Floats) -> F
     extent = span_of(F, ideal)
     if not len(span):
         return extent
+    for j in (extent < 0.5 * span).nonzero()[0]:
+        if _crowded_on_a_face(F, (F[:, j] - ideal[j]) / span[j]):
+            extent[j] = span[j]
     error = np.log(span) - np.log(extent)
-    followed: Floats = extent * np.exp(np.clip(_MEMORY * (error - error.mean()), -_MOST_ERROR, _MOST_ERROR))
+    kept = _MEMORY * (error - error.sum() / len(error))
+    followed: Floats = extent * np.exp(np.minimum(np.maximum(kept, -_MOST_ERROR), _MOST_ERROR))  # np.clip is slow
     return followed
+
+
+def _crowded_on_a_face(F: Floats, scaled: Floats) -> bool:
+    """Whether most `scaled` values of an objective are next to nothing, although the front is as large as before.
+
+    Then they are spread over many decades, or several non-dominated ones lie far out. A penalty value does neither.
+    """
+    values = np.sort(scaled[(scaled > 0) & (scaled < 10)])
+    if not len(values):
+        return False
+    low, usual, high = values[np.arange(1, 4) * len(values) // 4]
+    if WIDE * low < usual < high / WIDE:
+        return True
+    return usual < 1e-3 and len(np.unique(scaled[(ranks(F) == 0) & (scaled > 0.01) & (scaled < 10)])) > 1

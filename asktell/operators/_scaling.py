@@ -9,6 +9,9 @@ from asktell.operators._sorting import argsort, ranks, take_rows, where
 FAR = 1e12
 """The scaled value of an objective that is missing or wild; finite, so that distances and angles stay numbers."""
 
+WIDE = 30.0
+"""The ratio of one quartile to the next, beyond which values count as spread over many decades."""
+
 _TRADE_OFF = 0.01  # a gain of less than this share of the loss elsewhere does not make a design an end of the front
 
 
@@ -44,14 +47,23 @@ def rescale(F: Floats, ideal: Floats, span: Floats) -> Floats:
 
 @kernel
 def _typical_span(F: Floats, ideal: Floats) -> Floats:
-    """From the ideal to the median of the values above it, which a few wild ones do not move; 1 if there are none."""
+    """From the ideal to the median of the values above it, which a few wild ones do not move; 1 if there are none.
+
+    Values that are spread over many decades, as in DTLZ4, have no typical size, and the largest is taken.
+    """
     span, excess = np.empty(F.shape[1]), np.empty(len(F))
     for j in range(F.shape[1]):
         count = 0
         for row in range(0, len(F), 1 + len(F) // 32):  # a sample is enough
             excess[count] = F[row, j] - ideal[j]
             count += 0.0 < excess[count] < np.inf
-        span[j] = excess[argsort(excess[:count])[count // 2]] if count else 1.0
+        span[j] = 1.0
+        if count:
+            order = argsort(excess[:count])
+            low, span[j], high = excess[order[count // 4]], excess[order[count // 2]], excess[order[3 * count // 4]]
+            if WIDE * low < span[j] < high / WIDE:
+                for row in range(len(F)):
+                    span[j] = max(span[j], F[row, j] - ideal[j])
     return span
 
 
@@ -79,13 +91,4 @@ def span_of(F: Floats, ideal: Floats) -> Floats:
                 span[j] = max(span[j], F[row, j] - ideal[j])
         if not 1e-3 * typical[j] < span[j] < np.inf:  # the front is a point in this objective
             span[j] = typical[j]
-    return span
-
-
-@kernel
-def unit_span(n_objectives: int) -> Floats:
-    """The span that leaves objectives in their own units, for `normalize=False`."""
-    span = np.empty(n_objectives)
-    for j in range(n_objectives):
-        span[j] = 1.0
     return span
