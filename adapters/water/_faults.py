@@ -47,7 +47,7 @@ def _refusal(inp: Inp, error: EpanetError) -> AskTellError:
     first = re.search(r"(?:Error \d+: +)+(.*?)(?: in following line.*| +in \[\w+\] section)?:?\s*$", report, re.M)
     reason = first[1].strip() if first else str(error)
     if quoted := re.search(r";@(\d+)\s*$", report, re.M):
-        line = next(line for line in inp.lines if line.number == int(quoted[1]))
+        line = next((line for line in inp.lines if line.number == int(quoted[1])), None)
     else:
         line = inp.by_id(*(LINK_SECTIONS if "pump" in reason else NODE_SECTIONS)).get(reason.rpartition(" ")[2])
     advice = "Correct the file."

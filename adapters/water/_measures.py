@@ -36,7 +36,8 @@ def flow_entropy(network: Network, demand: Floats, flow: Floats) -> float:
     total = supply.sum()
     if total == 0:
         return 0.0
-    through = drawn + np.bincount(np.where(flow > 0, network.start, network.end), carried, len(demand))
+    through = drawn.copy()
+    through += np.bincount(np.where(flow > 0, network.start, network.end), carried, len(demand))
     # Multiplied out, each term is a sum of q ln q.
     sources = total * np.log(total) - _sum_x_log_x(supply)
     return float((sources + _sum_x_log_x(through) - _sum_x_log_x(drawn) - _sum_x_log_x(carried)) / total)

@@ -40,6 +40,7 @@ def _number(value: Any, what: str) -> float:
 
 def read_prices(given: Any, network: Network) -> Prices:
     """From a table file, a dict from diameter to price, or rows of diameter, price and optionally roughness."""
+    rows: list[tuple[str, Any]]
     if isinstance(given, str | os.PathLike):
         columns = [
             Column("diameter", ("diameter", "size", "dn"), network.diameter_unit),

@@ -135,7 +135,8 @@ class PipeSizing(WaterSimulator):
         solver.set_sizes(x, None if self._prices.roughness is None else self._prices.roughness[chosen])
         uniformity = self._uniformity(x)
         needs_velocity = "velocity_excess" in self._limits or "velocity_deficit" in self._limits
-        low, high, fastest = np.inf, -np.inf, np.zeros(len(net.link_ids))
+        low, high = np.full(len(net.node_ids), np.inf), np.full(len(net.node_ids), -np.inf)
+        fastest = np.zeros(len(net.link_ids))
         lowest, warnings = math.inf, set()
         for _, warning in solver.project.run():
             head = solver.head()

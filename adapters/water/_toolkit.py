@@ -176,7 +176,7 @@ class Project:
         numbers = [int(index) + 1 for index in indices]
         buffer = (ctypes.c_double * len(numbers))()
         places = [ctypes.byref(buffer, 8 * i) for i in range(len(numbers))]
-        values = np.frombuffer(buffer, dtype=np.float64)
+        values: Floats = np.ctypeslib.as_array(buffer)
         handles, codes = repeat(self._handle), repeat(int(what))
 
         def read() -> Floats:
@@ -191,7 +191,7 @@ class Project:
         numbers = [int(index) + 1 for index in indices]
         buffer = (ctypes.c_double * len(numbers))()
         places = [ctypes.c_double.from_buffer(buffer, 8 * i) for i in range(len(numbers))]
-        values = np.frombuffer(buffer, dtype=np.float64)
+        values: Floats = np.ctypeslib.as_array(buffer)
         handles, codes = repeat(self._handle), repeat(int(what))
 
         def write(new: Floats) -> None:
