@@ -85,9 +85,8 @@ def run(storage, kills):
         exit_codes += [writer.exitcode for writer in writers]
         lines = (folder / "receipts").read_text().splitlines()
     with study:
-        figures = audit(study, [json.loads(line) for line in lines])
-    figures |= {"Kills": landed, "Errors in writers": sum(code > 0 for code in exit_codes)}
-    return figures | {"Integrity check": integrity(storage)}
+        figures = {"Kills": landed} | audit(study, [json.loads(line) for line in lines])
+    return figures | {"Errors in writers": sum(code > 0 for code in exit_codes), "Integrity check": integrity(storage)}
 
 
 def audit(study, receipts):
