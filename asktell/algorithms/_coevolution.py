@@ -47,6 +47,7 @@ class CoevolutionState(GenerationalState):
 class Coevolution(Generational[Settings, CoevolutionState]):
     """It never depends on the units of the objectives, so `normalize` has no effect."""
 
+    version = 2
     options: ClassVar[tuple[int, int, int]] = (3, GUIDED, 1)
     """How many populations, moves and kinds of screening there are to draw from."""
 
@@ -99,22 +100,22 @@ class Coevolution(Generational[Settings, CoevolutionState]):
         scaled = rescale(F, state.ideal, state.span)
 
         tolerance = sized(cv[free]).max() * max(1 - state.progress / _STRICT_FROM, 0.0) ** 3
-        excesses = cv, np.zeros(len(cv)), np.maximum(cv - tolerance, 0.0)
+        ignored, excess = np.zeros(len(cv)), np.maximum(cv - tolerance, 0.0)
         order = np.arange(self.settings.population)
         shuffle(rng, order)
-        new = [
+        free_scaled, relaxed_scaled = (
+            rescale(F[rows], state.ideal, span_of(_admitted(F[rows], violation[rows]), state.ideal))
+            for rows, violation in ((free, ignored), (relaxed, excess))
+        )
+        new = (
             feasible[spread_front(scaled[feasible], cv[feasible], self.settings.population)],
-            free[best_for_each_weight(_directed(F[free], excesses[1][free], state.ideal), self._weights[order])],
-            relaxed[
-                best_in_each_cone(
-                    _directed(F[relaxed], excesses[2][relaxed], state.ideal), excesses[2][relaxed], self._weights
-                )
-            ],
-        ]
+            free[best_for_each_weight(free_scaled, self._weights[order])],
+            relaxed[best_in_each_cone(relaxed_scaled, excess[relaxed], self._weights)],
+        )
         state.members = everyone.take(np.concatenate(new))
 
         # In the end only feasible designs count, so the other populations' gains are worth ever less.
-        earned = [gains(scaled, *each, held) for each in zip(excesses, old, new, strict=True)]
+        earned = [gains(scaled, *each, held) for each in zip((cv, ignored, excess), old, new, strict=True)]
         worth = earned[0] + (1 - state.progress) * (earned[1] + earned[2])
         tickets, state.tickets = np.split(state.tickets, [newcomers.size])
         state.credit = state.credit.after(tickets, worth, self.options)
@@ -136,17 +137,16 @@ class ScreenedCoevolution(Coevolution):
 
     def _model(self, state: CoevolutionState) -> Additive:
         """Fitted on a generation's first ask and not at its selection, so that replaying a log fits nothing."""
-        recent = state.recent
+        recent, members = state.recent, state.members
         if self._fitted is None or self._fitted[0] is not recent:
-            scaled = rescale(recent.F, state.ideal, state.span)
-            self._fitted = recent, fit(recent.U, scaled, scaled[:, 0] < FAR, recent.cv == 0, self.space.unordered)
+            ids, rows = np.unique(members.ids, return_index=True)
+            known = recent.join(members.take(rows[~np.isin(ids, recent.ids)][-_MODELLED_RESULTS:]))
+            scaled = rescale(known.F, state.ideal, state.span)
+            model = fit(known.U, scaled, scaled[:, 0] < FAR, known.cv == 0, self.space.unordered, recent.size)
+            self._fitted = recent, model
         return self._fitted[1]
 
 
 def _admitted(F: Floats, excess: Floats) -> Floats:
     """The rows that set a population's scale: those within its tolerance, or all while there are too few."""
     return F[excess == 0] if np.count_nonzero(excess == 0) > 1 else F
-
-
-def _directed(F: Floats, excess: Floats, ideal: Floats) -> Floats:
-    return rescale(F, ideal, span_of(_admitted(F, excess), ideal))

@@ -13,11 +13,12 @@ from asktell.operators._random import Stream, below, for_trial, normal, uniform
 from asktell.operators._variation import differ, differential, mutate, mutate_variable, sbx, snap
 from asktell.surrogates._additive import Additive, add_change
 
-CROSS_NEAR, CROSS_ANY, STEP_NEAR, STEP_TOWARDS, STEP_FEW, MUTATE, GUIDED = range(7)
-N_MOVES = 7
+CROSS_NEAR, CROSS_ANY, STEP_NEAR, STEP_TOWARDS, STEP_FEW, MUTATE, SCALE, GUIDED = range(8)
+N_MOVES = 8
 
 _ETA = 20.0
 _CANDIDATES = 12
+_REDRAWN = 0.2  # the share of mutations that draw a value afresh, and so leave even a wide basin
 
 
 class Parents(NamedTuple):
@@ -78,32 +79,54 @@ def _guided(rng: Stream, parents: Parents, model: Additive, child: Floats) -> No
 
 
 @kernel
-def _vary(rng: Stream, parents: Parents, model: Additive, base: int, move: int, child: Floats) -> None:
-    U, levels, unordered, size = parents.U, parents.levels, parents.unordered, parents.size
-    start = base - base % size
-    if move in (CROSS_NEAR, CROSS_ANY):
-        mate = _neighbour(rng, parents, base, start, base) if move == CROSS_NEAR else below(rng, len(U))
-        sbx(rng, U[base], U[mate], levels, unordered, _ETA, child)
-    elif move in (STEP_NEAR, STEP_TOWARDS, STEP_FEW):
-        weight, rate = 0.3 + 0.6 * uniform(rng), 1.0
-        if move == STEP_NEAR:
-            plus = _neighbour(rng, parents, base, start, base)
-            minus = _neighbour(rng, parents, base, start, plus)
-        elif move == STEP_TOWARDS:  # to, or beyond, a neighbour from any of the populations
-            plus, minus = _neighbour(rng, parents, base, size * below(rng, len(U) // size), base), base
-            weight = normal(rng)
-        else:
-            plus, minus, rate, weight = start + below(rng, size), start + below(rng, size), 0.1, min(1.0, 2 * weight)
-        differential(rng, U[base], U[plus], U[minus], levels, unordered, weight, rate, child)
+def _step(rng: Stream, parents: Parents, base: int, move: int, child: Floats) -> None:
+    """The three moves of differential evolution."""
+    U, size = parents.U, parents.size
+    start, weight, rate = base - base % size, 0.3 + 0.6 * uniform(rng), 1.0
+    if move == STEP_NEAR:
+        plus = _neighbour(rng, parents, base, start, base)
+        minus = _neighbour(rng, parents, base, start, plus)
+    elif move == STEP_TOWARDS:  # to, beyond or away from a neighbour in any of the populations
+        plus, minus = _neighbour(rng, parents, base, size * below(rng, len(U) // size), base), base
+        weight = normal(rng)
     else:
-        for j in range(len(child)):
-            child[j] = U[base, j]
+        plus, minus, rate, weight = start + below(rng, size), start + below(rng, size), 0.1, min(1.0, 2 * weight)
+    differential(rng, U[base], U[plus], U[minus], parents.levels, parents.unordered, weight, rate, child)
+
+
+@kernel
+def _scale(rng: Stream, levels: Ints, unordered: Bools, child: Floats) -> None:
+    """Move all variables the same share of the way to their lower, or upper, bounds: lighter or sturdier throughout."""
+    share, bound = 0.5 * uniform(rng), 1.0 if uniform(rng) < 0.5 else 0.0
+    for j in range(len(child)):
+        if not unordered[j]:
+            dither = (uniform(rng) - 0.5) / levels[j] if levels[j] else 0.0
+            child[j] = snap(child[j] + share * (bound - child[j]) + dither, levels[j])
+
+
+@kernel
+def _vary(rng: Stream, parents: Parents, model: Additive, base: int, move: int, child: Floats) -> None:
+    U, levels, unordered = parents.U, parents.levels, parents.unordered
     eta = _ETA * 10.0 ** (2 * uniform(rng) - 1)
-    if move == GUIDED:
+    for j in range(len(child)):
+        child[j] = U[base, j]
+    if move == CROSS_NEAR:
+        mate = _neighbour(rng, parents, base, base - base % parents.size, base)
+        sbx(rng, U[base], U[mate], levels, unordered, _ETA, child)
+    elif move == CROSS_ANY:
+        sbx(rng, U[base], U[below(rng, len(U))], levels, unordered, _ETA, child)
+    elif move == SCALE:
+        _scale(rng, levels, unordered, child)
+    elif move == GUIDED:
         _guided(rng, parents, model, child)
-    elif move == MUTATE or uniform(rng) < 0.5:
+    elif move != MUTATE:
+        _step(rng, parents, base, move, child)
+    elif uniform(rng) < _REDRAWN:
+        j = below(rng, len(child))
+        child[j] = snap(uniform(rng), levels[j])
+    if move not in (MUTATE, GUIDED) and uniform(rng) < 0.5:
         mutate(rng, child, levels, unordered, eta)
-    differ(rng, child, U[base], levels, unordered, eta)
+    differ(rng, child, U[base], levels, unordered, eta)  # which is all there is to most draws of MUTATE
 
 
 @kernel

@@ -1,17 +1,20 @@
-"""Models that are a sum of one curve for each variable: cheap enough to fit in every generation, at any dimension."""
+"""Models that are a sum of one curve for each variable: cheap enough to fit in every generation, at any dimension.
+
+They are fitted to the differences between neighbouring designs. That cancels what changes along the front, and leaves
+what a small move does.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from asktell._arrays import Bools, Floats
+from asktell._arrays import Bools, Floats, Ints
 from asktell.operators._jit import kernel
 from asktell.surrogates._threads import one_thread
 
-_RIDGE = 0.02
-_LOGISTIC_RIDGE = 0.2
-_NEWTON_STEPS = 4
-_WILD = 6.0  # typical deviations from the median, beyond which a value is cut back
+_RIDGE = 0.3
+_WILD = 4.0  # times the upper quartile of the slopes, beyond which one is cut back
+_ODDS_PER_CHANCE = 4.0  # the slope of the log-odds at an even chance
 
 
 class Additive(NamedTuple):
@@ -28,46 +31,50 @@ class Additive(NamedTuple):
 
 
 @one_thread()
-def fit(U: Floats, Y: Floats, usable: Bools, feasible: Bools, unordered: Bools) -> Additive:
-    """Ridge regression for the columns of `Y` on its `usable` rows, and logistic regression for `feasible`."""
-    centre = U.mean(axis=0)
+def fit(U: Floats, Y: Floats, usable: Bools, feasible: Bools, unordered: Bools, count: int) -> Additive:
+    """Ridge regressions for `Y` on its `usable` rows, and for `feasible`.
+
+    They learn from the first `count` rows. The others serve only as neighbours.
+    """
+    centre = U[:count].mean(axis=0)
     offsets = (U - centre) * ~unordered  # a choice has no order to fit a curve along
-    features = np.hstack([offsets, offsets**2])
-    scale = np.repeat([1.0, 2.0], U.shape[1]) * np.maximum(features.std(axis=0), 1e-12)
-    features = (features - features.mean(axis=0)) / scale
-    weights = np.zeros((features.shape[1], Y.shape[1] + 1))
-    if np.count_nonzero(usable) > 2:
-        X = features[usable] - features[usable].mean(axis=0)
-        weights[:, :-1] = _solve(X, _tamed(Y[usable]), _RIDGE * len(X))
-    if 0 < np.count_nonzero(feasible) < len(feasible):
-        weights[:, -1] = _logistic(features, feasible)
-    return Additive(centre, *np.split(weights / scale[:, None], 2))
+    weights = np.zeros((2 * U.shape[1], Y.shape[1] + 1))
+
+    rows, neighbours, moves, lengths = _steps(U - centre, offsets, np.flatnonzero(usable[:count]), usable)
+    if len(rows):
+        slopes = (Y[rows] - Y[neighbours]) / lengths[:, None]
+        reach = _WILD * np.quantile(np.abs(slopes), 0.75, axis=0)
+        weights[:, :-1] = _ridge(moves, np.clip(slopes, -reach, reach))
+
+    rows, _, moves, lengths = _steps(U - centre, offsets, np.arange(count), feasible)
+    if not feasible[rows].all():
+        weights[:, -1] = _ridge(moves, feasible[rows] - 1.0) * _ODDS_PER_CHANCE / np.median(lengths)
+    return Additive(centre, *np.split(weights, 2))
 
 
-def _tamed(Y: Floats) -> Floats:
-    middle = np.median(Y, axis=0)
-    reach = _WILD * np.quantile(np.abs(Y - middle), 0.75, axis=0)
-    tamed: Floats = np.clip(Y - middle, -reach, reach)
-    return tamed
+def _steps(U: Floats, offsets: Floats, rows: Ints, eligible: Bools) -> tuple[Ints, Ints, Floats, Floats]:
+    """Those of `rows` that differ from their nearest `eligible` neighbour, and those neighbours.
+
+    With them, the direction and the length of each difference in the model's features.
+    """
+    others = np.flatnonzero(eligible)
+    if len(others) < 2:
+        return rows[:0], rows[:0], np.empty((0, 2 * U.shape[1])), np.empty(0)
+    distances = (U[others] ** 2).sum(axis=1) - 2 * U[rows] @ U[others].T
+    distances[rows[:, None] == others] = np.inf
+    neighbours = others[distances.argmin(axis=1)]
+    here, there = offsets[rows], offsets[neighbours]
+    moves = np.hstack([here - there, here**2 - there**2])
+    lengths = np.linalg.norm(moves, axis=1)
+    moved = lengths > 0
+    return rows[moved], neighbours[moved], moves[moved] / lengths[moved, None], lengths[moved]
 
 
-def _solve(X: Floats, Y: Floats, ridge: float) -> Floats:
+def _ridge(X: Floats, Y: Floats) -> Floats:
     """In whichever of the two equivalent forms has the smaller matrix."""
-    Y = Y - Y.mean(axis=0)
     if X.shape[1] <= len(X):
-        return np.linalg.solve(X.T @ X + ridge * np.eye(X.shape[1]), X.T @ Y)
-    return X.T @ np.linalg.solve(X @ X.T + ridge * np.eye(len(X)), Y)
-
-
-def _logistic(X: Floats, passed: Bools) -> Floats:
-    """Steps on Böhning's bound, whose matrix is that of a ridge regression."""
-    share = passed.mean()
-    weights, intercept = np.zeros(X.shape[1]), np.log(share / (1 - share))
-    for _ in range(_NEWTON_STEPS):
-        odds = X @ weights + intercept
-        target = odds + 4 * (passed - 0.5 - 0.5 * np.tanh(odds / 2))
-        weights, intercept = _solve(X, target, _LOGISTIC_RIDGE * len(X)), target.mean()
-    return weights
+        return np.linalg.solve(X.T @ X + _RIDGE * np.eye(X.shape[1]), X.T @ Y)
+    return X.T @ np.linalg.solve(X @ X.T + _RIDGE * np.eye(len(X)), Y)
 
 
 @kernel
