@@ -11,8 +11,8 @@ def describe_study(description: dict[str, Any], problem: Problem) -> None:
     components = description["components"]
     components["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
     description["security"] = [{}, {"token": []}]
-    params = _object({name: _variable(variable) for name, variable in problem.variables.items()})
-    params["required"] = list(problem.variables)
+    actual = _object({name: _variable(variable) for name, variable in problem.variables.items()})
+    params = actual | {"required": list(problem.variables)}
     measured = {"anyOf": [{"type": ["number", "null"]}, {"enum": ["NaN", "Infinity", "-Infinity"]}]}
     values = _object(
         dict.fromkeys(problem.objectives, measured)
@@ -21,8 +21,13 @@ def describe_study(description: dict[str, Any], problem: Problem) -> None:
             for name, constraint in problem.constraints.items()
         }
     )
+    example = dict.fromkeys(problem.objectives, 1.5) | {
+        name: True if isinstance(constraint, PassFail) else 1.5 for name, constraint in problem.constraints.items()
+    }
+    body = description["paths"]["/api/tell"]["post"]["requestBody"]["content"]["application/json"]
+    body["example"] = {"id": 0, "values": example}
     for message in components["schemas"].values():
-        for field, known in (("params", params), ("actual", params), ("values", values)):
+        for field, known in (("params", params), ("actual", actual), ("values", values)):
             if schema := message.get("properties", {}).get(field):
                 schema.get("anyOf", [schema])[0].update(known)
 

@@ -14,7 +14,13 @@ def listed(given: Any) -> Any:
     return given if isinstance(given, list) else [given]
 
 
-Id = Annotated[int, Field(ge=0, le=_limits.EXACT_INTEGER)]
+def _whole(given: Any) -> Any:
+    """Languages whose numbers are all floats may write 3 as 3.0, and JSON Schema counts that as an integer."""
+    return int(given) if isinstance(given, float) and given.is_integer() else given
+
+
+Id = Annotated[int, Field(ge=0, le=_limits.EXACT_INTEGER), BeforeValidator(_whole)]
+Count = Annotated[int, Field(ge=1, le=BATCH_ROWS), BeforeValidator(_whole)]
 Ids = Annotated[
     list[Id],
     Field(max_length=BATCH_ROWS, description="A trial's id, or a list of them."),
@@ -36,22 +42,26 @@ class Body(BaseModel):
 
 
 class Ask(Body):
-    n: int = Field(1, ge=1, le=BATCH_ROWS, description="How many trials, at most.")
+    n: Count = Field(default=1, description="How many trials, at most.")
     key: str | None = Field(
-        None,
+        default=None,
         min_length=1,
         max_length=_limits.NAME_CHARACTERS,
         description="An idempotency key. Asking again with the same key gives the same trials.",
     )
-    lease: Seconds | None = Field(None, description="Seconds until they are offered again. Default: the study's.")
+    lease: Seconds | None = Field(
+        default=None, description="Seconds until they are offered again. Default: the study's."
+    )
 
 
 class Tell(Body):
-    id: Id | None = Field(None, description="The trial. For a design that was never asked, give `params` instead.")
+    id: Id | None = Field(
+        default=None, description="The trial. For a design that was never asked, give `params` instead."
+    )
     params: Params | None = None
     values: Values = {}
-    feasible: bool | None = Field(None, description="A verdict on the whole design; true means passed.")
-    actual: Params | None = Field(None, description="The design really built, if it differs from the one suggested.")
+    feasible: bool | None = Field(default=None, description="A verdict on the whole design; true means passed.")
+    actual: Params | None = Field(default=None, description="The values really built, where they differ.")
     note: str | None = None
 
 
@@ -63,12 +73,12 @@ Tells = Annotated[
 class Fail(Body):
     id: Ids
     reason: str = ""
-    retry: bool = Field(True, description="Whether to offer the trial again, as long as it has retries left.")
+    retry: bool = Field(default=True, description="Whether to offer the trial again, as long as it has retries left.")
 
 
 class Renew(Body):
     id: Ids
-    lease: Seconds | None = Field(None, description="Seconds from now. Default: the study's lease.")
+    lease: Seconds | None = Field(default=None, description="Seconds from now. Default: the study's lease.")
 
 
 class Retract(Body):

@@ -33,6 +33,7 @@ post() {
     return 1
 }
 
+failures=0
 while true; do
     key=$(od -An -N16 -tx1 /dev/urandom | tr -d ' \n')
     reply=$(post ask "{\"key\": \"$key\"}")
@@ -43,7 +44,13 @@ while true; do
     id=$(printf '%s' "$reply" | jq '.trials[0].id')
     if values=$(printf '%s' "$reply" | jq '.trials[0].params' | simulate); then
         post tell "{\"id\": $id, \"values\": $values}"
+        failures=0
     else
         post fail "{\"id\": $id, \"reason\": \"The simulator ended with code $?.\"}"
+        failures=$((failures + 1))
+    fi
+    if [ "$failures" -ge 9 ]; then  # or else a broken simulator would use up the budget
+        echo "The simulator failed $failures times in a row. Mend it, then run: asktell reclaim DB --failed" >&2
+        exit 1
     fi
 done

@@ -94,6 +94,18 @@ def test_a_failed_trial_is_offered_again_unless_told_not_to(client, study):
     assert study.history()[2].detail["reason"] == "no licence"
 
 
+def test_only_what_was_built_differently_needs_telling(client, study):
+    trial = study.ask()
+    post(client, "tell", {"id": 0, "values": GOOD, "actual": {"height": 3.1}})
+    assert study.results().params == [trial.params | {"height": 3.1}]
+
+
+def test_a_whole_number_may_be_written_as_a_float(client):
+    assert asked(client, n=2.0) == [0, 1]
+    assert post(client, "tell", {"id": 1.0, "values": GOOD}) == {"ids": [1]}
+    assert "field 'id' is 0.5" in post(client, "fail", {"id": 0.5}, 422)["message"]
+
+
 def test_a_lease_that_is_not_renewed_ends(client):
     assert asked(client, n=2, lease=0.01) == [0, 1]
     post(client, "renew", {"id": 0, "lease": 3600})

@@ -14,7 +14,7 @@ def test_no_request_made_from_the_description_breaks_the_server(tmp_path):
         for trial in study.ask(20)[10:]:
             tell(study, trial, trial.id, trial.id)
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{url}/openapi.json", "--checks", CHECKS]
-        options = ["--phases", "coverage,fuzzing", "--seed", "1", "--max-examples", EXAMPLES, "--workers", "1"]
+        options = ["--phases", "examples,coverage,fuzzing", "--seed", "1", "--max-examples", EXAMPLES, "--workers", "1"]
         patience = ["--request-timeout", "300", "--suppress-health-check", "all"]
         environment = os.environ | {"no_proxy": "127.0.0.1"}
         run = subprocess.run(

@@ -50,9 +50,9 @@ def bracket(tmp_path):
         yield study, url
 
 
-def curl_worker(url, token):
+def curl_worker(url, token, script=EXAMPLE / "worker.sh"):
     environment = os.environ | {"ASKTELL_TOKEN": token, "no_proxy": "127.0.0.1"}
-    return subprocess.run(["sh", EXAMPLE / "worker.sh", url], env=environment, capture_output=True, text=True)
+    return subprocess.run(["sh", script, url], env=environment, capture_output=True, text=True)
 
 
 def test_the_curl_worker_finishes_its_study(bracket):
@@ -64,3 +64,13 @@ def test_the_curl_worker_finishes_its_study(bracket):
     results = study.results()
     assert study.status().done and len(results) == 12 and len(study.front())
     assert results.F[:, 0] == pytest.approx(0.0039 * results.X.prod(axis=1))
+
+
+def test_the_curl_worker_gives_up_on_a_broken_simulator(bracket, tmp_path):
+    study, url = bracket
+    broken = tmp_path / "worker.sh"
+    broken.write_text((EXAMPLE / "worker.sh").read_text().replace("simulate() {", "simulate() { return 7"))
+    worker = curl_worker(url, TOKEN, broken)
+    assert worker.returncode == 1 and "9 times in a row" in worker.stderr
+    assert (study.status().asked, study.status().failed) == (3, 3)
+    assert study.history()[-1].detail["reason"] == "The simulator ended with code 7."
