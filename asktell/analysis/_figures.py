@@ -1,6 +1,7 @@
 """Plotly figures as plain data, which the page, the report and notebooks all draw. Plotly itself is not imported."""
 
 import html
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,6 +19,14 @@ def label(text: str) -> str:
     """The user's text, cut to length, in a form that Plotly takes for neither markup, a template nor a formula."""
     short = text if len(text) <= _LABEL_CHARACTERS else f"{text[: _LABEL_CHARACTERS - 1]}…"
     return html.escape(short, quote=False).replace("$", "&#36;").replace("%", "&#37;")
+
+
+def range_ends(low: float, high: float) -> list[str]:
+    """To about a thousandth of their distance: 1e-9 beside 1 is 0, and 1000000.1 beside 1000000.2 keeps its digits."""
+    distance = abs(high / 2 - low / 2) or abs(low) or 1.0
+    places = 3 - math.floor(math.log10(distance))
+    digits = max(places + math.floor(math.log10(max(abs(low), abs(high), distance))) + 1, 6)
+    return [f"{round(end, max(places, -300)) + 0.0:.{digits}g}" for end in (low, high)]
 
 
 def axis(title: str, **settings: Any) -> dict[str, Any]:

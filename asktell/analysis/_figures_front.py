@@ -9,13 +9,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asktell._arrays import Floats, Ints
-from asktell.analysis._figures import BLUE, GREY, INK, ORANGE, PALE_BLUE, Figure, axis, figure, label, notice
+from asktell.analysis._figures import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALE_BLUE,
+    Figure,
+    axis,
+    figure,
+    label,
+    notice,
+    range_ends,
+)
 from asktell.analysis._progress import unit_scaled
 
 SCATTER_OBJECTIVES = 3
 FRONT, FILTERED, BEATEN, INFEASIBLE = "Front", "Filtered out", "Other feasible", "Infeasible"
-CLOSEST = "Closest (infeasible)"
+CLOSEST, FAR = "Closest (infeasible)", "Far from the front"
 _MARKERS: dict[str, dict[str, Any]] = {
+    FAR: {"color": GREY, "size": 6, "symbol": "circle-open"},
     INFEASIBLE: {"color": ORANGE, "size": 6, "symbol": "x", "opacity": 0.35},
     BEATEN: {"color": GREY, "size": 6, "opacity": 0.7},
     CLOSEST: {"color": ORANGE, "size": 11, "symbol": "x"},
@@ -31,12 +44,22 @@ class Points(NamedTuple):
     """Finite, and in the user's units and signs."""
 
 
-def front_figure(objectives: Mapping[str, str], groups: Mapping[str, Points]) -> Figure:
-    """Each point carries its trial's id as `customdata`."""
+def front_figure(objectives: Mapping[str, str], groups: Mapping[str, Points], named: Mapping[str, Floats]) -> Figure:
+    """Each point carries its trial's id as `customdata`. With two objectives, the `named` points get their labels."""
     drawn = {kind: groups[kind] for kind in _MARKERS if kind in groups and len(groups[kind].ids)}
     if not drawn:
         return notice("There is no feasible design to show yet.")
-    return (_scatter if len(objectives) <= SCATTER_OBJECTIVES else _parallel)(objectives, drawn)
+    made = (_scatter if len(objectives) <= SCATTER_OBJECTIVES else _parallel)(objectives, drawn)
+    if len(objectives) == 2:
+        made["layout"]["annotations"] = [_pointer(objectives, text, *point.tolist()) for text, point in named.items()]
+    return made
+
+
+def _pointer(objectives: Mapping[str, str], text: str, x: float, y: float) -> dict[str, Any]:
+    """From the better side of the front, where no feasible design lies."""
+    right, up = (1 if sense == "max" else -1 for sense in objectives.values())
+    arrow = {"ax": 22 * right, "ay": -22 * up, "arrowcolor": GREY, "arrowwidth": 1, "arrowhead": 0, "standoff": 6}
+    return {"x": x, "y": y, "text": label(text), "font": {"color": BLUE, "size": 12}} | arrow
 
 
 def _hover(objectives: Mapping[str, str], kind: str, points: Points) -> list[str]:
@@ -59,7 +82,8 @@ def _scatter(objectives: Mapping[str, str], groups: Mapping[str, Points]) -> Fig
             marker = marker | {"color": points.F[:, 2].tolist(), "colorscale": "Viridis", "colorbar": bar}
         place = {"x": x.tolist(), "y": y.tolist(), "customdata": points.ids.tolist()}
         hover = {"text": _hover(objectives, kind, points), "hoverinfo": "text"}
-        traces.append({"type": "scatter", "mode": "markers", "name": kind, "marker": marker, **place, **hover})
+        look = {"marker": marker, "visible": "legendonly" if kind == FAR else True}
+        traces.append({"type": "scatter", "mode": "markers", "name": kind, **look, **place, **hover})
     across, up = ("Design", titles[0]) if single else titles[:2]
     return figure(traces, xaxis=axis(across), yaxis=axis(up), showlegend=True, height=_HEIGHT)
 
@@ -84,10 +108,11 @@ def _parallel(objectives: Mapping[str, str], groups: Mapping[str, Points]) -> Fi
                 "marker": {"size": 5},
             }
         )
+    best, worst = (everything.min(axis=0) * signs).tolist(), (everything.max(axis=0) * signs).tolist()
     ends = [
-        {"x": column, "y": height, "yshift": shift, "text": f"{value:.4g}", "showarrow": False}
-        for height, shift, values in ((1, 14, everything.min(axis=0)), (0, -14, everything.max(axis=0)))
-        for column, value in enumerate((values * signs + 0.0).tolist())
+        {"x": column, "y": height, "yshift": 14 if height else -14, "text": text, "showarrow": False}
+        for column in range(m)
+        for height, text in zip((1, 0), range_ends(best[column], worst[column]), strict=True)
     ]
     names = {"tickvals": list(range(m)), "ticktext": [f"{label(name)} ({sense})" for name, sense in objectives.items()]}
     rails = [

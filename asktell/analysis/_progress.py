@@ -39,7 +39,7 @@ def hypervolume_shares(F: Floats, front: Floats, counts: Ints) -> Floats:
             np.maximum(reach, lengths.max(axis=0), out=reach)
         volumes.append(float((reach**m).sum()))
         start = stop
-    return np.array(volumes) / volumes[-1]
+    return np.array([volume / volumes[-1] for volume in volumes])
 
 
 def _inverse_directions(m: int) -> Floats:
@@ -60,10 +60,11 @@ def worth_a_look(front: Floats, names: list[str]) -> dict[int, list[str]]:
     total = scaled.sum(axis=1)
     reasons: dict[int, list[str]] = {}
     for column, name in enumerate(names):
-        reasons.setdefault(int(np.lexsort((total, front[:, column]))[0]), []).append(f"Best {name}")
-    knee = int(total.argmin())
-    if total[knee] < total[list(reasons)].min() - _BULGE:
-        reasons[knee] = ["Knee"]
+        tied = np.flatnonzero(front[:, column] == front[:, column].min())
+        reasons.setdefault(int(tied[total[tied].argmin()]), []).append(f"Best {name}")
+    middle = int(scaled.max(axis=1).argmin())
+    if total[middle] < total[list(reasons)].min() - _BULGE:
+        reasons[int(total.argmin())] = ["Knee"]
     else:  # a straight or hollow front has no knee
-        reasons.setdefault(int(scaled.max(axis=1).argmin()), ["Most even compromise"])
+        reasons.setdefault(middle, ["Most balanced"])
     return reasons

@@ -15,7 +15,8 @@ from asktell.study._overview import Overview
 _POINTS = 600
 _LINES = 120
 _STEPS = 200
-_SURROUNDINGS = 0.5  # in a long study, other results are drawn up to this many widths of the front away from it
+_CANDIDATES = 5000
+_SURROUNDINGS = 1.0  # in widths of the front; results beyond would squeeze it into a line
 
 
 class Figures(dict[str, Any]):
@@ -50,6 +51,11 @@ def highlights(overview: Overview, rows: Ints) -> dict[int, str]:
     return {int(rows[row]): ", ".join(why) for row, why in reasons.items()}
 
 
+def listed(overview: Overview, rows: Ints, size: int) -> Ints:
+    """`size` of these rows of the front, for a table."""
+    return overview.thinned(_sample(overview, rows, _CANDIDATES), size)
+
+
 def rejections(overview: Overview) -> dict[str, int]:
     """How many designs each constraint rejected. A design can count for several."""
     problem, rows = overview.problem, overview.rows
@@ -66,20 +72,21 @@ def _front(overview: Overview, chosen: Ints) -> Figure:
     for kind, part in ((_figures_front.FRONT, chosen), (_figures_front.FILTERED, np.setdiff1d(overview.best, chosen))):
         groups[kind] = _covering(overview, part, most)
     if scatter:
-        others = measured & _near_the_front(overview)
+        others, far = measured.copy(), _far_from_the_front(overview)
         others[overview.best] = others[overview.nearest] = False
-        groups[_figures_front.BEATEN] = _every_nth(np.flatnonzero(others & rows.feasible), most)
-        groups[_figures_front.INFEASIBLE] = _every_nth(np.flatnonzero(others & ~rows.feasible), most)
+        groups[_figures_front.BEATEN] = _every_nth(np.flatnonzero(others & ~far & rows.feasible), most)
+        groups[_figures_front.INFEASIBLE] = _every_nth(np.flatnonzero(others & ~far & ~rows.feasible), most)
+        groups[_figures_front.FAR] = _every_nth(np.flatnonzero(others & far), most)
     points = {kind: _figures_front.Points(rows.ids[part], rows.F[part]) for kind, part in groups.items()}
-    return _figures_front.front_figure(overview.problem.objectives, points)
+    named = {why: rows.F[row] for row, why in highlights(overview, chosen).items()}
+    return _figures_front.front_figure(overview.problem.objectives, points, named)
 
 
-def _near_the_front(overview: Overview) -> Bools:
+def _far_from_the_front(overview: Overview) -> Bools:
     F, front = overview.minimised, overview.minimised[overview.best]
-    if len(F) <= _POINTS or len(front) < 3:
-        return np.ones(len(F), bool)
-    near: Bools = (np.abs(unit_scaled(F, front) - 0.5) <= 0.5 + _SURROUNDINGS).all(axis=1)
-    return near
+    if len(np.unique(front[:, 0])) < 3:  # it has no shape yet
+        return np.zeros(len(F), bool)
+    return np.asarray((np.abs(unit_scaled(F, front) - 0.5) > 0.5 + _SURROUNDINGS).any(axis=1))
 
 
 def _every_nth(rows: Ints, most: int) -> Ints:
@@ -89,9 +96,17 @@ def _every_nth(rows: Ints, most: int) -> Ints:
 def _covering(overview: Overview, rows: Ints, most: int) -> Ints:
     if len(rows) <= most:
         return rows
+    pool = _sample(overview, rows, 10 * most)
+    F = overview.minimised[pool]
+    return pool[spread(unit_scaled(F, F), most)]
+
+
+def _sample(overview: Overview, rows: Ints, most: int) -> Ints:
+    """About `most` of these rows, with their extremes, to choose from where all of them would take too long."""
+    if len(rows) <= most:
+        return rows
     F = overview.minimised[rows]
-    pool = np.union1d(_every_nth(np.arange(len(rows)), 10 * most), [*F.argmin(axis=0), *F.argmax(axis=0)])
-    return rows[pool[spread(unit_scaled(F[pool], F), most)]]
+    return rows[np.union1d(_every_nth(np.arange(len(rows)), most), [*F.argmin(axis=0), *F.argmax(axis=0)])]
 
 
 def _progress(overview: Overview) -> Figure:

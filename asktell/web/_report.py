@@ -54,5 +54,5 @@ def _front(overview: Overview) -> str:
     if not total:
         return _section("The closest designs, all infeasible", _table(overview, overview.nearest.tolist()))
     some = f": {_FRONT_ROWS} of {total:,}, evenly spread" if total > _FRONT_ROWS else ""
-    rows = overview.thinned(overview.best, _FRONT_ROWS).tolist()
+    rows = _charts.listed(overview, overview.best, _FRONT_ROWS).tolist()
     return _section(f"Designs on the front{some}", _table(overview, rows))

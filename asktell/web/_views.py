@@ -7,6 +7,7 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 from asktell._errors import AskTellError
+from asktell.analysis._figures import range_ends
 from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Ordinal
@@ -123,7 +124,7 @@ def within(overview: Overview, limits: Limits) -> Ints:
 def front_view(overview: Overview, limits: Limits) -> dict[str, Any]:
     chosen, F = within(overview, limits), overview.rows.F[overview.best]
     reasons = _charts.highlights(overview, chosen)
-    listed = np.isin(chosen, [*overview.thinned(chosen, _FRONT_ROWS), *reasons])
+    listed = np.isin(chosen, [*_charts.listed(overview, chosen, _FRONT_ROWS), *reasons])
     rows = chosen[listed] if len(F) else overview.nearest
     table = _display.results_table(overview.results(rows))
     if reasons:
@@ -132,9 +133,7 @@ def front_view(overview: Overview, limits: Limits) -> dict[str, Any]:
         "summary": _display.front_in_words(overview),
         "caption": _caption(len(F), len(chosen), len(rows)),
         "size": len(F),
-        "ranges": [[_display.measurement(v, 4) for v in (column.min(), column.max())] for column in F.T]
-        if len(F)
-        else [],
+        "ranges": [range_ends(float(column.min()), float(column.max())) for column in F.T if len(column)],
         "figures": _charts.figures(overview, chosen),
         "table": table._asdict() | {"ids": overview.rows.ids[rows].tolist()},
     }
@@ -144,7 +143,7 @@ def _caption(front: int, chosen: int, listed: int) -> str:
     if not front:
         return "These come closest. All of them are infeasible." if listed else ""
     filtered = f"{chosen:,} of {front:,} within the filters. " if chosen < front else ""
-    return filtered + (f"Listed are {listed}, evenly spread; the export has all." if listed < chosen else "")
+    return filtered + (f"The table lists {listed}, evenly spread. The export has all." if listed < chosen else "")
 
 
 def design_view(study: Study, trial: int) -> dict[str, Any]:

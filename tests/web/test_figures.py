@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import asktell as at
 from asktell.analysis import hypervolume
+from asktell.analysis._figures import range_ends
 from asktell.analysis._progress import hypervolume_shares, worth_a_look
 from asktell.cli import main
 from asktell.study import _charts, _display, _overview
@@ -60,7 +61,9 @@ def test_the_progress_curve_is_close_to_the_exact_hypervolume(m):
 def test_the_knee_is_where_the_front_bends_whatever_the_units():
     front = np.array([[0, 10], [1, 6], [2, 1.5], [6, 1], [10, 0]]) * [1e9, 1]
     assert worth_a_look(front, ["a", "b"]) == {0: ["Best a"], 4: ["Best b"], 2: ["Knee"]}
-    assert worth_a_look(np.array([[0, 1], [0.8, 0.8], [1, 0]]), ["a", "b"])[1] == ["Most even compromise"]
+    assert worth_a_look(np.array([[0, 1], [0.8, 0.8], [1, 0]]), ["a", "b"])[1] == ["Most balanced"]
+    hollow = np.array([[0, 0.4, 0.9], [0.9, 0, 0.4], [0.4, 0.9, 0], [0.01, 0.01, 1], [0.58, 0.58, 0.58]])
+    assert list(worth_a_look(hollow, ["a", "b", "c"]).items())[3:] == [(4, ["Most balanced"])]
     assert worth_a_look(np.array([[3.0, 3.0]]), ["a", "b"]) == {0: ["Best a", "Best b"]}
 
 
@@ -70,9 +73,17 @@ def test_plot_gives_plotly_figures_in_the_users_units(study):
     figures = study.plot()
     points = {trace.name: list(zip(trace.x, trace.y, strict=True)) for trace in figures["front"].data}
     assert points == {"Front": [(1, 10), (2, 20)], "Other feasible": [(3, 5)], "Infeasible": [(0, 99), (0, 98)]}
+    labels = {label.text: (label.x, label.y) for label in figures["front"].layout.annotations}
+    assert labels == {"Best mass": (1, 10), "Best stiffness": (2, 20)}
     assert figures["constraints"].data[0].x == (2, 1, 1)
     assert figures["constraints"].layout.yaxis.ticktext == ("stress ", "stable ", "(no constraint named) ")
     assert figures["progress"].data[1].y == pytest.approx([1, 1, 1, 3 / 4, 3 / 5, 3 / 6])
+
+
+def test_an_outlier_is_hidden_until_asked_for_so_that_the_front_keeps_its_shape():
+    traces = study_of([[0, 1], [0.4, 0.4], [1, 0], [1.5, 1.5], [0.5, 90]]).plot()["front"].data
+    shown = {trace.name: (trace.customdata, trace.visible) for trace in traces}
+    assert shown["Far from the front"] == ((4,), "legendonly") and shown["Other feasible"] == ((3,), True)
 
 
 def test_one_objective_shows_the_best_so_far():
@@ -108,6 +119,8 @@ def test_a_narrow_range_far_from_zero_is_shown_with_enough_digits():
     assert _display.setting(at.Real(1e9, 1e9 + 1), 1e9 + 0.25) == "1000000000.25"
     assert _display.setting(at.Real(0, 10), math.pi) == "3.14159"
     assert _display.measurement(6123456.7) == "6123457"
+    assert range_ends(1000000.1, 1000000.2) == ["1000000.1", "1000000.2"]
+    assert range_ends(-6.5e-9, 1.1042) == ["0", "1.1042"]
 
 
 def test_a_study_and_its_results_display_as_tables_of_text():

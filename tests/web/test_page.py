@@ -235,6 +235,8 @@ def test_a_tablet_with_a_token_gets_parallel_coordinates_and_outlasts_a_lost_rep
         expect(page.locator("#front .scatterlayer .js-line")).to_have_count(20)
         expect(page.locator("#front .xtick")).to_have_text([f"f{number} (min)" for number in range(5)])
         assert page.evaluate("document.documentElement.scrollWidth") == 768
+        page.get_by_role("link", name="Go to the front").tap()
+        expect(page.locator("#front")).to_be_in_viewport()
         assert card(page, 20).get_by_role("button", name="Save").bounding_box()["height"] >= 44
 
         page.route("**/api/ask", lambda route: route.fetch() and route.abort(), times=1)
