@@ -1,20 +1,23 @@
 """asktell: ask for a design, evaluate it anywhere, and tell the result whenever it arrives."""
 
 import importlib
+from typing import TYPE_CHECKING
 
 from asktell import algorithms
 from asktell._errors import AskTellError, ConflictError, StorageError, UnknownTrialError
 from asktell.problem._constraints import AtLeast, AtMost, EqualTo, PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Real
-from asktell.storage._copy import copy_study
 from asktell.study._history import Event
 from asktell.study._outcome import Outcome
-from asktell.study._papers import CICMOEAD, CTAEA, EADMM, MOEADACDP, PPSM2M
 from asktell.study._results import Results
 from asktell.study._status import Status
-from asktell.study._study import Study
 from asktell.study._trials import Batch, Trial
+
+if TYPE_CHECKING:
+    from asktell.storage._copy import copy_study
+    from asktell.study._papers import CICMOEAD, CTAEA, EADMM, MOEADACDP, PPSM2M
+    from asktell.study._study import Study
 
 __all__ = [
     "CICMOEAD",
@@ -46,11 +49,23 @@ __all__ = [
     "copy_study",
 ]
 
+# These bring in SQLAlchemy, which would double the start-up of every worker process, so they load on first use.
+_LAZY = {
+    "Study": "study._study",
+    "copy_study": "storage._copy",
+    **dict.fromkeys(["CICMOEAD", "CTAEA", "EADMM", "MOEADACDP", "PPSM2M"], "study._papers"),
+}
 
-def __getattr__(name: str) -> object:
-    # Loaded on first use, to keep `import asktell` quick.
-    if name in ("adapters", "analysis"):
-        return importlib.import_module(f"asktell.{name}")
-    if name == "__version__":
-        return importlib.import_module("importlib.metadata").version("asktell")
-    raise AttributeError(f"module 'asktell' has no attribute {name!r}")
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name in _LAZY:
+            return getattr(importlib.import_module(f"asktell.{_LAZY[name]}"), name)
+        if name in ("adapters", "analysis"):
+            return importlib.import_module(f"asktell.{name}")
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version("asktell")
+        raise AttributeError(f"module 'asktell' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "adapters", "analysis"]

@@ -26,6 +26,11 @@ def is_sequence(value: object) -> bool:
     return getattr(value, "ndim", 0) > 0
 
 
+def is_frame(value: object) -> bool:
+    """Whether `value` is a pandas DataFrame, found without importing pandas."""
+    return hasattr(value, "columns") and hasattr(value, "to_dict")
+
+
 def by_name(value: Any, names: Iterable[str]) -> Any:
     """A named tuple or a pandas row as a dict, if it has any of `names`: labels count, and not their order."""
     if hasattr(value, "_asdict"):

@@ -38,14 +38,19 @@ def as_outcome(problem: Problem, returned: Any) -> Outcome:
 
 
 def unpacked(problem: Problem, F: Any) -> Outcome | None:
-    """If `F` holds more than objectives, all that it holds. A list of outcomes gives one whose fields are lists."""
+    """If `F` holds more than objectives, all that it holds. Several rows give an outcome whose fields are lists."""
     if isinstance(F, Outcome):
         return F
-    if isinstance(F, list | tuple) and F and all(isinstance(item, Outcome) for item in F):
-        fields: dict[str, Any] = {field: [getattr(item, field) for item in F] for field in vars(F[0])}
-        return Outcome(**fields)
-    named = _checks.by_name(F, problem.objectives)
-    if isinstance(named, Mapping) and named.keys() & problem.constraints.keys():
+    named, verdict = _checks.by_name(F, problem.objectives), problem._column("feasible")
+    if isinstance(named, Mapping):
+        if named.keys().isdisjoint([*problem.constraints, verdict]):
+            return None
         G = {name: value for name, value in named.items() if name in problem.constraints}
-        return Outcome({name: value for name, value in named.items() if name not in G}, G)
-    return None
+        rest = {name: value for name, value in named.items() if name not in G and name != verdict}
+        return Outcome(rest or None, G or None, feasible=named.get(verdict))
+    rows = F.to_dict("records") if _checks.is_frame(F) else F
+    if not isinstance(rows, list | tuple) or not all(isinstance(row, Outcome | Mapping) for row in rows):
+        return None
+    outcomes = [unpacked(problem, row) or Outcome(row) for row in rows]
+    fields: dict[str, Any] = {field: [getattr(each, field) for each in outcomes] for field in vars(Outcome())}
+    return Outcome(**fields) if outcomes else None

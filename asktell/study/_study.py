@@ -23,7 +23,6 @@ from asktell.study._search import Search
 from asktell.study._status import Status, status_of
 from asktell.study._targets import check_batch_size, read_trials
 from asktell.study._trials import Batch, Trial
-from asktell.study._values import is_frame
 
 _log = logging.getLogger("asktell")
 
@@ -207,7 +206,7 @@ class Study:
         report = _telling.read_report(self._problem, x, F, G, ids, feasible, actual, note)
         with self._store.transaction(write=True) as header:
             told = _telling.record(self._problem, self._store, header, report).tolist()
-            if ids is None and is_frame(x):
+            if ids is None and _checks.is_frame(x):
                 warn_of_trials_left_open(self._problem, self._store, x, told)
         return told[0] if report.targets.single else told
 

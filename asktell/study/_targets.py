@@ -7,13 +7,12 @@ import numpy as np
 
 from asktell import _checks, _limits
 from asktell._arrays import Floats, Ints
-from asktell._checks import is_sequence
+from asktell._checks import is_frame, is_sequence
 from asktell._errors import AskTellError, ConflictError, UnknownTrialError, show
 from asktell.problem._problem import Problem
 from asktell.problem._variables import SINGLE_PRECISION
 from asktell.storage._contract import Header, Store, TrialRows
 from asktell.study._trials import Batch, Trial
-from asktell.study._values import is_frame
 
 
 class Targets(NamedTuple):

@@ -29,7 +29,7 @@ class Report(NamedTuple):
 
 
 def read_report(problem: Problem, x: Any, F: Any, G: Any, ids: Any, feasible: Any, actual: Any, note: Any) -> Report:
-    if isinstance(x, Results) or (_values.is_frame(x) and F is None and G is None):
+    if isinstance(x, Results) or (_checks.is_frame(x) and F is None and G is None):
         if isinstance(x, Results) and not (F is G is feasible is None):
             raise AskTellError("Results carry their own F, G and verdicts. Tell them alone, or tell results.X.")
         x, F, G, verdicts, notes = x._as_told(problem) if isinstance(x, Results) else split_frame(problem, x)

@@ -8,7 +8,7 @@ import numpy as np
 
 from asktell import _checks
 from asktell._arrays import Bools, Floats
-from asktell._checks import is_sequence
+from asktell._checks import is_frame, is_sequence
 from asktell._errors import AskTellError, show, suggest
 from asktell.problem._outputs import Outputs
 from asktell.problem._problem import Problem
@@ -45,11 +45,6 @@ def read_many(problem: Problem, count: int, F: Any, G: Any, verdicts: Any) -> Va
         except AskTellError as error:
             raise AskTellError(f"In row {index} of the batch: {error} Nothing was stored.") from None
     return _judge(outputs, rows)
-
-
-def is_frame(value: object) -> bool:
-    """Whether `value` is a pandas DataFrame, found without importing pandas."""
-    return hasattr(value, "columns") and hasattr(value, "to_dict")
 
 
 def rows_of(given: Any, count: int, what: str) -> Sequence[Any]:

@@ -51,6 +51,15 @@ def test_one_dict_may_hold_objectives_and_constraints(study):
         study.tell(study.ask(), {"mas": 1, "stiffness": 2, **MET})
 
 
+@pytest.mark.parametrize("table", [list, pd.DataFrame, lambda rows: pd.DataFrame(rows).to_dict("list")])
+def test_a_batch_takes_a_table_of_all_outputs(study, table):
+    rows = [{"mass": 1, "stiffness": 2, **MET, "feasible": verdict} for verdict in (True, False)]
+    study.tell(study.ask(2), table(rows))
+    study.tell(study.ask(), {"feasible": False})
+    assert study.results().feasible.tolist() == [True, False, False]
+    assert study.results().G[:2].tolist() == [[3, True]] * 2
+
+
 @pytest.mark.parametrize("name", [lambda trial: trial.id, lambda trial: trial.params])
 def test_actual_needs_only_the_values_that_differ(study, name):
     trial = study.ask()
@@ -112,3 +121,8 @@ def test_common_slips_get_advice(study, slip, advice):
 def test_importing_asktell_alone_reaches_its_subpackages():
     program = "import asktell as at; at.adapters.load('ibeam'); at.analysis.igd; print(at.__version__)"
     assert subprocess.check_output([sys.executable, "-c", program], text=True)[0].isdigit()
+
+
+def test_a_worker_process_imports_no_database_code():
+    program = "import asktell.study._worker, asktell.adapters, sys; print('sqlalchemy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
