@@ -13,6 +13,7 @@ from asktell.cli._layout import check_word
 from asktell.problem._problem import Problem
 from asktell.storage._contract import PENDING, TOLD
 from asktell.study import _holds, _telling
+from asktell.study._report import Report, read_report
 from asktell.study._results import Results
 from asktell.study._study import Study
 from asktell.study._targets import Targets, check_batch_size, matches, read_designs
@@ -156,15 +157,15 @@ def _new_entries(problem: Problem, entries: list[Entry], known: _Known, replace:
     return new
 
 
-def _report(problem: Problem, entries: list[Entry], by_id: bool) -> _telling.Report:
+def _report(problem: Problem, entries: list[Entry], by_id: bool) -> Report:
     F, G = (
         [{name: entry.values.get(name) for name in names} for entry in entries]
         for names in (problem.objectives, problem.constraints)
     )
     designs, verdicts, notes = ([getattr(entry, part) for entry in entries] for part in ("params", "feasible", "note"))
     if by_id:
-        return _telling.read_report(problem, None, F, G, [entry.id for entry in entries], verdicts, designs, notes)
-    return _telling.read_report(problem, designs, F, G, None, verdicts, None, notes)
+        return read_report(problem, None, F, G, [entry.id for entry in entries], verdicts, designs, notes)
+    return read_report(problem, designs, F, G, None, verdicts, None, notes)
 
 
 def _store(study: Study, by_id: list[Entry], by_design: list[Entry], receipt: Receipt, dry_run: bool) -> None:

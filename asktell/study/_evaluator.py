@@ -12,7 +12,7 @@ from asktell._arrays import Floats, Ints
 from asktell._errors import AskTellError
 from asktell.problem._problem import Problem
 from asktell.study._outcome import as_outcome
-from asktell.study._telling import Report, read_report
+from asktell.study._report import Report, read_report
 
 BATCH_SECONDS = 0.1
 """After this long the rest of a batch is handed back, so that no finished result waits for a slow one."""

@@ -16,6 +16,7 @@ from asktell.study import _holds, _telling
 from asktell.study._breaker import Breaker
 from asktell.study._evaluator import Attempt
 from asktell.study._interrupts import Interrupts
+from asktell.study._report import Report
 from asktell.study._status import finished
 from asktell.study._targets import Targets
 from asktell.study._tenure import Tenure
@@ -116,7 +117,7 @@ class Run:
             self.finished = finished(header)
         return given_up
 
-    def _tell(self, header: Header, report: _telling.Report) -> None:
+    def _tell(self, header: Header, report: Report) -> None:
         try:
             _telling.record(self._study.problem, self._store, header, report)
         except ConflictError:
@@ -126,7 +127,7 @@ class Run:
             assert report.targets.ids is not None
             for row in np.arange(report.targets.size)[:, None]:
                 values = Values(*(column[row] for column in report.values))
-                self._tell(header, _telling.Report(Targets(report.targets.ids[row], None, True), values, {}, {}))
+                self._tell(header, Report(Targets(report.targets.ids[row], None, True), values, {}, {}))
 
     @repeated_if_cut_off
     def stop_if_broken(self) -> None:
@@ -141,5 +142,5 @@ class Run:
         raise self.breaker.error()
 
 
-def _describe(report: _telling.Report) -> str:
+def _describe(report: Report) -> str:
     return f"trials {show(report.targets.ids)}, F={show(report.values.F)}, G={show(report.values.G)}."

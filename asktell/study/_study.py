@@ -18,6 +18,7 @@ from asktell.study import _asking, _holds, _selection, _settings, _telling
 from asktell.study._frames import warn_of_trials_left_open
 from asktell.study._history import Event, event_of
 from asktell.study._overview import Follower, Overview
+from asktell.study._report import read_report
 from asktell.study._results import Results
 from asktell.study._search import Search
 from asktell.study._status import Status, status_of
@@ -203,7 +204,7 @@ class Study:
         `actual` is the design really built, or a dict of the values that differ from those suggested. An `Outcome`
         (for a batch, a list of them) or one dict of all outputs may stand in for `F` and the rest.
         """
-        report = _telling.read_report(self._problem, x, F, G, ids, feasible, actual, note)
+        report = read_report(self._problem, x, F, G, ids, feasible, actual, note)
         with self._store.transaction(write=True) as header:
             told = _telling.record(self._problem, self._store, header, report).tolist()
             if ids is None and _checks.is_frame(x):

@@ -9,6 +9,7 @@ from asktell import _checks
 from asktell._errors import AskTellError, show, suggest
 from asktell.problem._problem import Problem
 from asktell.study import _telling
+from asktell.study._report import Report, read_report
 from asktell.study._results import Results
 from asktell.study._status import Status
 from asktell.study._study import Study
@@ -112,7 +113,7 @@ def _tell(study: Study, results: list[_messages.Tell]) -> list[int]:
         return [int(_telling.record(study.problem, study._store, header, report)[0]) for report in reports]
 
 
-def _report(problem: Problem, result: _messages.Tell) -> _telling.Report:
+def _report(problem: Problem, result: _messages.Tell) -> Report:
     if result.id is None and result.params is None:
         raise AskTellError("Say which design this is about: give the field 'id', or 'params' for an outside result.")
     F: dict[str, Any] = {}
@@ -122,4 +123,4 @@ def _report(problem: Problem, result: _messages.Tell) -> _telling.Report:
             known = [*problem.objectives, *problem.constraints]
             raise AskTellError(f"There is no objective or constraint {show(name)}. {suggest(name, known)}")
         (F if name in problem.objectives else G)[name] = float(value) if value in _NOT_FINITE else value
-    return _telling.read_report(problem, result.params, F, G, result.id, result.feasible, result.actual, result.note)
+    return read_report(problem, result.params, F, G, result.id, result.feasible, result.actual, result.note)
