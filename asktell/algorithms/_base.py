@@ -107,6 +107,8 @@ class Algorithm(ABC, Generic[SettingsT, StateT]):
     version: ClassVar[int] = 1
     """Raise it when the meaning of the state or of the tickets changes: stored studies then rebuild from their log."""
     settings_type: ClassVar[type[Settings]] = Settings
+    largest_batch: ClassVar[int | None] = None
+    """The most trials that `optimize` evaluates together, if a whole population would be too many."""
 
     def __init__(self, space: Space, settings: SettingsT, seed: int) -> None:
         """Derive whatever is constant, and raise AskTellError if this method cannot serve `space`."""

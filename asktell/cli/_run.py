@@ -70,7 +70,7 @@ def run(
                 simulator, workers=workers, executor=executor, timeout=study_file.timeout, progress=not quiet
             )
         except (KeyboardInterrupt, SystemExit):
-            note(f"Stopped. Every finished result is kept in {where}. To resume, run: asktell {again}")
+            note(f"Stopped. The results so far are kept in {where}. To resume, run: asktell {again}")
             raise
         if as_json:
             show_json(asdict(study.status()))

@@ -32,5 +32,5 @@ def batching_for(study: "Study") -> Batching:
     algorithm = _registry.create(*current_algorithm(header), problem._space, header.budget, header.seed)
     population = algorithm.settings.population
     fits = _limits.BATCH_VALUES // (len(problem.variables) + len(problem.constraints))
-    wanted = getattr(algorithm, "largest_batch", None) or population
+    wanted = algorithm.largest_batch or population
     return Batching(min(wanted, population, header.budget // _FEWEST_BATCHES, fits), population)
