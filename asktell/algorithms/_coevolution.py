@@ -27,7 +27,7 @@ from asktell.problem._space import Space
 from asktell.surrogates._additive import Additive, fit
 
 _STRICT_FROM = 0.6  # the progress at which the relaxed population's tolerance reaches 0
-_MODELLED_RESULTS = 500
+_MODELLED_RESULTS, _MODELLED_VALUES = 500, 1_000_000  # bound the cost of a fit, and the size of the state
 
 
 @dataclass(kw_only=True)
@@ -128,11 +128,15 @@ class ScreenedCoevolution(Coevolution):
     """Adds models of the latest results, which pick among candidates for a design and guide one more move."""
 
     options = (3, N_MOVES, 2)
-    _fitted: tuple[Members, Additive] | None = None
+
+    def __init__(self, space: Space, settings: Settings, seed: int) -> None:
+        super().__init__(space, settings, seed)
+        self._most = min(_MODELLED_RESULTS, _MODELLED_VALUES // space.n_variables)
+        self._fitted: tuple[Members, Additive] | None = None
 
     def select(self, state: CoevolutionState, newcomers: Members, rng: Stream) -> None:
         super().select(state, newcomers, rng)
-        count = min(max(8 * self.settings.population, 5 * self.space.n_variables), _MODELLED_RESULTS)
+        count = min(max(8 * self.settings.population, 5 * self.space.n_variables), self._most)
         state.recent = state.recent.join(newcomers).between(-count)
 
     def _model(self, state: CoevolutionState) -> Additive:
@@ -140,7 +144,7 @@ class ScreenedCoevolution(Coevolution):
         recent, members = state.recent, state.members
         if self._fitted is None or self._fitted[0] is not recent:
             ids, rows = np.unique(members.ids, return_index=True)
-            known = recent.join(members.take(rows[~np.isin(ids, recent.ids)][-_MODELLED_RESULTS:]))
+            known = recent.join(members.take(rows[~np.isin(ids, recent.ids)][-self._most :]))
             scaled = rescale(known.F, state.ideal, state.span)
             model = fit(known.U, scaled, scaled[:, 0] < FAR, known.cv == 0, self.space.unordered, recent.size)
             self._fitted = recent, model

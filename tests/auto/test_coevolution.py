@@ -1,0 +1,112 @@
+"""What `auto` does with middling and large budgets. The rules that hold for every algorithm are in tests/scenarios."""
+
+import numpy as np
+import pytest
+
+import asktell as at
+from asktell import adapters, analysis
+from asktell.algorithms import _snapshot
+from asktell.algorithms._base import NO_TICKET
+from asktell.algorithms._coevolution_credit import Credit, gains
+from asktell.algorithms._coevolution_selection import best_for_each_weight, best_in_each_cone, spread_front
+from asktell.surrogates import _additive
+from tests.support.contenders import contending
+from tests.support.studies import BOX, box, run
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.mark.parametrize("pass_fail", [False, True])
+def test_it_crosses_an_infeasible_barrier_that_stops_constrained_dominance(pass_fail):
+    simulator = adapters.load("LIR-CMOP6", n=10, pass_fail=pass_fail)
+
+    def distance(algorithm):
+        study = at.Study(simulator.problem, algorithm=algorithm, budget=8000, seed=1)
+        run(study, simulator.evaluate, size=36)
+        return analysis.igd(study.front().F, simulator.true_front(100))
+
+    assert distance("auto") < 0.1 < distance("nsga2")
+
+
+def test_screening_pays_with_many_variables():
+    best = np.random.default_rng(0).random(40)
+
+    def bowl(X):
+        return ((X - best) ** 2).sum(axis=1, keepdims=True), None
+
+    def least(contender):
+        with contending(contender):
+            study = at.Study(at.Problem.box([0] * 40, [1] * 40, n_objectives=1), budget=1200, seed=1)
+            run(study, bowl, size=16)
+        return study.front().F.min()
+
+    assert least("auto-middle") < least("auto-large") / 2
+
+
+def test_the_state_stops_growing():
+    study, sizes = at.Study(BOX, budget=2500, seed=1), []
+    for _ in range(2):
+        run(study, size=20, count=600)
+        study.population()  # catches up
+        sizes.append(len(_snapshot.dump(study._search.state)))
+    assert sizes[0] == sizes[1]
+
+
+def test_repeated_measurements_and_wild_values_do_not_derail_it():
+    study = at.Study(BOX, budget=1200, seed=1)
+    for noise in np.linspace(0, 0.1, 40):
+        study.tell([0.5] * 4, box([0.5] * 4)[0][0] + noise, [-1])
+
+    def wild(X):
+        F, G = box(X)
+        return np.where(X[:, 1:2] > 0.6, 1e200, F), G
+
+    designs = run(study, wild, size=16)
+    assert np.median(np.abs(designs[-200:, 1:] - 0.3)) < 0.03
+
+
+def test_designs_that_differ_only_in_choices_are_optimized():
+    variables = {f"x{j}": at.Choice(list("abcd")) for j in range(35)}
+    study = at.Study(at.Problem(variables, {"wrong": "min"}), budget=1000, seed=1)
+    run(study, lambda X: ((X != 2).sum(axis=1, keepdims=True), None), size=16)
+    assert study.front().F.min() <= 10  # the best of 1,000 uniform designs has about 18
+
+
+def test_an_option_that_pays_is_drawn_most_and_none_is_dropped():
+    tickets = np.array([[0, 0], [1, 0], [2, 0], [NO_TICKET, NO_TICKET], [99, 99]])
+    credit = Credit.none((3, 1)).after(tickets, np.array([0.0, 1.0, 0.0, 5.0, 5.0]), (3, 1))
+    np.testing.assert_allclose(credit.shares, [[0.1, 0.8, 0.1], [1, 0, 0]])
+
+
+def test_a_newcomer_gains_only_by_surviving_beyond_its_rivals():
+    scaled = np.array([[0.5, 0.5], [0.0, 0.0], [0.46, 0.6], [0.6, 0.6], [0.1, 0.1]])
+    excess = np.array([0.0, 1.0, 0.0, 0.0, 0.0])  # the second member is no rival to a feasible newcomer
+    np.testing.assert_allclose(gains(scaled, excess, np.array([0, 1]), np.array([0, 2, 3]), 2), [0.2, 0, 0])
+
+
+def test_each_population_selects_by_its_own_rule():
+    scaled = np.array([[0.0, 1.0], [0.5, 0.5], [0.52, 0.49], [1.0, 0.0], [0.1, 0.1], [0.9, 0.9]])
+    cv, weights = np.array([0, 0, 0, 0, 1.0, 0]), np.array([[0.5, 0.5], [0.0, 1.0], [1.0, 0.0]])
+    assert sorted(spread_front(scaled, cv, 3)) == [0, 1, 3]
+    assert sorted(best_in_each_cone(scaled, cv, weights)) == [0, 1, 3]
+    assert best_for_each_weight(scaled, weights).tolist() == [4, 0, 3]
+
+
+@pytest.mark.parametrize("n_results", [5, 50])
+def test_both_forms_of_the_ridge_regression_solve_the_same_equations(n_results):
+    X, y = np.split(np.random.default_rng(0).normal(size=(n_results, 21)), [20], axis=1)
+    weights = _additive._ridge(X, y)
+    np.testing.assert_allclose(X.T @ (y - X @ weights), _additive._RIDGE * weights, atol=1e-10)
+
+
+def test_the_models_learn_which_way_is_better_and_which_is_riskier():
+    n_variables = 6
+    U = np.random.default_rng(0).random((200, n_variables))
+    usable, nowhere = np.arange(200) % 10 > 0, np.zeros(n_variables, bool)
+    Y = np.where(usable[:, None], 3 * U[:, :1], 1e12)
+    model = _additive.fit(U, Y, usable, U[:, 1] > 0.3, nowhere, 200)
+    changes = np.zeros((n_variables, 2))
+    for j in range(n_variables):
+        _additive.add_change(model, j, 0.4, 0.2, changes[j])
+    assert changes.argmin(axis=0).tolist() == [0, 1]
+    assert changes[0, 0] == pytest.approx(-0.6, rel=0.1)
