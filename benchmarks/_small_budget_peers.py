@@ -94,6 +94,11 @@ def run_peer(peer: str, simulator: Simulator, *, verdict: bool, budget: int, see
             judge.from_unit(u)
     elif peer == "nsga2":
         _nsga2(judge, budget, seed)
+    elif peer == "tpe-unchecked":  # where nothing passes at first, the objectives alone may be the better guide
+        study = optuna_study(judge, "tpe", seed)
+        for _ in range(budget):
+            trial, params = optuna_ask(study, judge)
+            study.tell(trial, judge(params)[0])
     else:
         study = optuna_study(judge, peer, seed)
         for _ in range(budget):

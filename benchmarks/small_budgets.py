@@ -20,8 +20,14 @@ from benchmarks._small_budget_peers import run_peer
 
 TUNED_ON = ["ibeam", "welded-beam", "speed-reducer", "gear-train", "car-side-impact"]
 HELD_OUT = [name for name in CATALOGUE if name not in TUNED_ON]
-PEERS = {"gp": "Optuna GP", "tpe": "Optuna TPE", "nsga2": "pymoo NSGA-II", "random": "Random"}
-LANDER_METHODS = ["auto", "tpe", "eadmm-nsga2", "eadmm-ibea", "eadmm-moead"]
+PEERS = {
+    "gp": "Optuna GP",
+    "tpe": "Optuna TPE",
+    "tpe-unchecked": "Optuna TPE, not told the checks",
+    "nsga2": "pymoo NSGA-II",
+    "random": "Random",
+}
+LANDER_METHODS = ["auto", "tpe", "tpe-unchecked", "eadmm-nsga2", "eadmm-ibea", "eadmm-moead"]
 LANDER_REFERENCE = [0, 1000]  # no reward, and the step limit
 
 
@@ -42,34 +48,36 @@ def run_study(simulator, algorithm, *, verdict, budget, seed, in_flight=1):
     return {"F": problem._outputs.minimised(results.F).tolist(), "feasible": results.feasible.tolist()}
 
 
-def runs(method, name, verdict, budget, arguments, in_flight=1):
-    """The runs of one method on one problem that are finished, as pairs of `F` and `feasible`."""
+def run(method, name, verdict, budget, seed, arguments, in_flight=1):
+    """One run's `F` and `feasible`, or None if it is not to be made now."""
+    if method == "gp" and seed > arguments.gp_seeds:
+        return None
     simulator = adapters.load(name)
     verdict = verdict and bool(simulator.problem.constraints)
-    finished = []
-    for seed in range(1, (arguments.gp_seeds if method == "gp" else arguments.seeds) + 1):
-        key = f"{method},{name},{'verdict' if verdict else 'margins'},{seed}"
-        if method in PEERS:
-            longest = budget if method == "gp" else max(budget, 300)
-            job = partial(run_peer, method, simulator, verdict=verdict, budget=longest, seed=seed)
-        else:
-            key += f",{budget},{in_flight}"
-            job = partial(run_study, simulator, method, verdict=verdict, budget=budget, seed=seed, in_flight=in_flight)
-        if run := cached("small-budgets", key, None if arguments.cached else job):
-            finished.append((np.array(run["F"][:budget]), np.array(run["feasible"][:budget])))
-    return finished
+    key = f"{method},{name},{'verdict' if verdict else 'margins'},{seed}"
+    if method in PEERS:
+        longest = budget if method == "gp" else max(budget, 300)
+        job = partial(run_peer, method, simulator, verdict=verdict, budget=longest, seed=seed)
+    else:
+        key += f",{budget},{in_flight}"
+        job = partial(run_study, simulator, method, verdict=verdict, budget=budget, seed=seed, in_flight=in_flight)
+    result = cached("small-budgets", key, None if arguments.cached else job)
+    return result and (np.array(result["F"][:budget]), np.array(result["feasible"][:budget]))
 
 
 def engineering(arguments):
     names = TUNED_ON + HELD_OUT
-    columns = [(100, "auto", 1), (100, "auto", 8), *((100, peer, 1) for peer in PEERS)]
+    columns = [(100, "auto", 1), (100, "auto", 8), *((100, peer, 1) for peer in ("gp", "tpe", "nsga2", "random"))]
     columns += [(300, method, 1) for method in ("auto", "tpe", "nsga2", "random")]
-    table = np.full((len(names), len(columns), 2), np.nan)
-    for column, (budget, method, in_flight) in enumerate(columns):
-        for row, name in enumerate(names):
-            for verdict in (0, 1):
-                if finished := runs(method, name, bool(verdict), budget, arguments, in_flight):
-                    table[row, column, verdict] = np.mean([score(name, *run) for run in finished])
+    scores = np.full((arguments.seeds, len(columns), len(names), 2), np.nan)
+    for seed, column, row, verdict in np.ndindex(scores.shape):
+        budget, method, in_flight = columns[column]
+        if result := run(method, names[row], bool(verdict), budget, seed + 1, arguments, in_flight):
+            scores[seed, column, row, verdict] = score(names[row], *result)
+    # A seed counts once it is finished on every problem, so that an interrupted benchmark favours none.
+    finished = ~np.isnan(scores).any(axis=(2, 3))
+    scores[~finished] = 0
+    table = scores.sum(axis=0).swapaxes(0, 1) / np.where(finished.any(axis=0), finished.sum(axis=0), np.nan)[:, None]
 
     heads = [f"{PEERS.get(m, f'`{m}`')}, {budget}" + f", {n} in flight" * (n > 1) for budget, m, n in columns]
     print("| Problem | " + " | ".join(heads) + " |\n|---" + "|---" * len(columns) + "|")
@@ -77,12 +85,18 @@ def engineering(arguments):
     rows |= {"**Mean without †**": table[len(TUNED_ON) :].mean(axis=0), "**Mean**": table.mean(axis=0)}
     for label, cells in rows.items():
         print(f"| {label} | " + " | ".join(f"{margins:.3f} / {verdict:.3f}" for margins, verdict in cells) + " |")
+    print("| Seeds | " + " | ".join(map(str, finished.sum(axis=0))) + " |")
 
 
 def lander(arguments):
+    runs = {method: [] for method in LANDER_METHODS}
+    for seed in range(1, arguments.seeds + 1):
+        for method, finished in runs.items():
+            if result := run(method, "lander", False, 500, seed, arguments):
+                finished.append(result)
     print("| Method | Runs with a landing | Mean hypervolume | Each run |\n|---|---|---|---|")
-    for method in LANDER_METHODS:
-        if finished := runs(method, "lander", False, 500, arguments):
+    for method, finished in runs.items():
+        if finished:
             volumes = [analysis.hypervolume(F[feasible], LANDER_REFERENCE) / 1000 for F, feasible in finished]
             landed = f"{sum(feasible.any() for _, feasible in finished)} of {len(finished)}"
             each = ", ".join(f"{volume:.0f}" for volume in volumes)
