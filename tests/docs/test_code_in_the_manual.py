@@ -9,6 +9,7 @@ import shutil
 import sqlite3
 import tomllib
 from contextlib import closing
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -83,7 +84,7 @@ def test_the_readme_opens_with_two_commands_and_a_ten_line_loop():
 
 def test_the_readme_is_enough_to_work_by_hand():
     shutil.copy(ROOT / "examples" / "by_hand.toml", ".")
-    create, ask, tell, status, export = commands("README.md")
+    create, ask, tell, status, export, report, correct = commands("README.md")
 
     def fill_in(rows):
         book = openpyxl.load_workbook("sheet.xlsx")
@@ -97,13 +98,16 @@ def test_the_readme_is_enough_to_work_by_hand():
     assert [main(create), main(ask)] == [0, 0]
     fill_in({0: measured | {"thickness": 3.5}, 1: measured | {"fits": "fail"}, 2: {"feasible": "no"}})
     assert main(tell) == 0
-    fill_in({3: measured | {"mass": 30, "load": 400}, 4: measured | {"warp": 0.9}})
-    assert [main(tell), main(status), main(export), main(ask)] == [0, 0, 0, 0]
+    fill_in({3: measured | {"mass": 30, "load": 40}, 4: measured | {"warp": 0.9}})
+    assert main(tell) == 0
+    fill_in({3: {"load": 400}})
+    assert [main(command) for command in (correct, status, export, report, ask)] == [0] * 5
 
     with at.Study.load("by_hand.db") as study:
         assert study.results().feasible.tolist() == [True, False, False, True, False]
         assert study.results().params[0]["thickness"] == 3.5
     assert [row[0] for row in openpyxl.load_workbook("best.xlsx").active.values] == ["id", 0, 3]
+    assert "thickness" in Path("report.html").read_text(encoding="utf-8")
 
 
 def test_the_example_loop_goes_on_after_an_interruption(monkeypatch):
