@@ -26,6 +26,7 @@ from asktell.operators._indicator import violation_ranks
 from asktell.operators._random import Stream, shuffle
 from asktell.operators._scaling import ideal_of, rescale
 from asktell.operators._sorting import crowded_order
+from asktell.operators._thinning import thin
 from asktell.operators._weights import weight_vectors
 from asktell.problem._space import Space
 
@@ -88,10 +89,7 @@ class M2M(Generational[SettingsT, M2MState]):
         state.members = everyone.take(self.allocate(state, everyone.F, everyone.cv, rng))
 
     def gather(self, state: M2MState, newcomers: Members) -> Members:
-        """Q of line 11, with the scale brought up to date. Those nearest to the ideal come first, and so win ties.
-
-        With many objectives most designs of a sub-region are its best or worst in one, and tie in crowding distance.
-        """
+        """Q of line 11, with the scale brought up to date. Those nearest to the ideal come first, and so win ties."""
         everyone = state.members.join(newcomers)
         state.ideal = np.minimum(state.ideal, ideal_of(newcomers.F))
         state.span = follow_span(self.settings, state.span, everyone.F, state.ideal)
@@ -108,10 +106,21 @@ class M2M(Generational[SettingsT, M2MState]):
             rows = np.flatnonzero(region == k)
             if len(rows) > size:
                 own = F.take(rows, axis=0)
-                chosen.append(rows[crowded_order(own, violation_ranks(own, cv[rows]))[:size]])
+                chosen.append(rows[self.best(state, own, violation_ranks(own, cv[rows]), size)])
             else:
                 chosen += [rows, spare.take(state.bounds[k] + np.arange(size - len(rows)), mode="wrap")]
         return np.concatenate(chosen)
+
+    def best(self, state: M2MState, F: Floats, rank: Ints, count: int) -> Ints:
+        """Up to `count` rows: whole levels, and of the last one those that lie apart."""
+        if self.space.n_objectives <= 3 or len(F) <= count:
+            return crowded_order(F, rank)[:count]
+        # With more objectives, crowding distance favours the designs furthest from the front. Angles do not.
+        last = np.partition(rank, count - 1)[count - 1]
+        sure, tied = np.flatnonzero(rank < last), np.flatnonzero(rank == last)
+        shifted = rescale(F[tied], state.ideal, state.span) + 0.1
+        distance = np.linalg.norm(shifted, axis=1)
+        return np.concatenate([sure, tied[thin(shifted / distance[:, None], distance, count - len(sure))]])
 
     def survivors(self, state: M2MState) -> Ints:  # line 39
         front = feasible_front(state.members)

@@ -20,7 +20,7 @@ from asktell.algorithms._settings import option
 from asktell.operators._indicator import violation_ranks
 from asktell.operators._random import Stream
 from asktell.operators._scaling import rescale
-from asktell.operators._sorting import crowded_order, ranks
+from asktell.operators._sorting import ranks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,17 +42,17 @@ class PPSM2M(M2M[PPSM2MSettings]):
         cv = np.where(excused, 0.0, everyone.cv)
         if state.progress > self.settings.merge_from or state.merged:  # Algorithm 3, line 10
             state.merged, state.bounds = True, np.array([0, size])
-            rows = self._by_epsilon_dominance(state, everyone.F, cv)[:size]
+            rows = self.best(state, everyone.F, self._epsilon_ranks(state, everyone.F, cv), size)
         else:
             rows = self.allocate(state, everyone.F, cv, rng)
         state.members = everyone.take(rows)
 
-    def _by_epsilon_dominance(self, state: M2MState, F: Floats, cv: Floats) -> Ints:
-        """All rows from best to worst. First comes, of each box that no other dominates, the row nearest its corner."""
+    def _epsilon_ranks(self, state: M2MState, F: Floats, cv: Floats) -> Ints:
+        """The usual levels, after a first that has the row nearest the corner of each box that no other dominates."""
         rank = violation_ranks(F, cv) + 1
         front = np.flatnonzero(rank == 1)
         boxes, offsets = np.divmod(rescale(F[front], state.ideal, state.span) / self.settings.box_size, 1.0)
         order = np.lexsort(((offsets**2).sum(axis=1), *boxes.T))
         leaders = order[np.append(True, np.diff(boxes[order], axis=0).any(axis=1))]
         rank[front[leaders[ranks(boxes[leaders]) == 0]]] = 0
-        return crowded_order(F, np.unique(rank, return_inverse=True)[1])  # it needs levels without gaps
+        return np.unique(rank, return_inverse=True)[1]  # levels may have no gaps

@@ -13,6 +13,7 @@ NO_SPAN: Floats = np.empty(0)
 
 _MEMORY = 0.9  # the share of its error that the scale keeps from one generation to the next,
 _MOST_ERROR = math.log(100)  # up to this much
+_DECAY = 0.99  # with many objectives, the most by which one's scale shrinks against the rest in a generation
 
 
 def follow_span(settings: Settings, span: Floats, F: Floats, ideal: Floats) -> Floats:
@@ -23,6 +24,8 @@ def follow_span(settings: Settings, span: Floats, F: Floats, ideal: Floats) -> F
     """
     if not settings.normalize:
         return np.ones(len(ideal))
+    if len(ideal) > 3:
+        return _follow_many(span, F, ideal)
     extent = span_of(F, ideal)
     if not len(span):
         return extent
@@ -32,6 +35,20 @@ def follow_span(settings: Settings, span: Floats, F: Floats, ideal: Floats) -> F
     error = np.log(span) - np.log(extent)
     kept = _MEMORY * (error - error.sum() / len(error))
     followed: Floats = extent * np.exp(np.minimum(np.maximum(kept, -_MOST_ERROR), _MOST_ERROR))  # np.clip is slow
+    return followed
+
+
+def _follow_many(span: Floats, F: Floats, ideal: Floats) -> Floats:
+    """With many objectives few designs are large in each, so a small extent says little: a scale grows at once, and
+    shrinks only together with the others. `span_of` alone would also take those few designs for wild."""
+    extent, front = span_of(F, ideal), F[(ranks(F) == 0) & (F[:, 0] < np.inf)]
+    if len(front):
+        large = np.sort(front, axis=0)[-1 - len(front) // (4 * len(ideal))] - ideal
+        extent = np.maximum(extent, np.where(large < np.inf, large, 0.0))
+    if not len(span):
+        return extent
+    common = min(np.sort(extent / span)[3 * len(ideal) // 4 - 1], 1.0)
+    followed: Floats = np.maximum(extent, np.minimum(_DECAY * common * span, math.exp(_MOST_ERROR) * extent))
     return followed
 
 

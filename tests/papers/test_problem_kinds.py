@@ -11,16 +11,16 @@ FORMS = ["ctaea", "moead-acdp", "pps-m2m", "cic-moead", "eadmm-nsga2", "eadmm-ib
 BY_DIRECTION = ["ctaea", "moead-acdp", "pps-m2m", "cic-moead", "eadmm-moead", "nsga3"]
 
 
-def _generations(algorithm, usual):
+def _budget(algorithm, usual):
     return 5 * usual if algorithm == "pps-m2m" else usual  # it may ignore the constraints for four fifths of a run
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("algorithm", BY_DIRECTION)
-@pytest.mark.parametrize(("m", "population"), [(2, 5), (3, 17), (5, 23), (8, 7), (10, 37), (15, 11), (15, 64)])
+@pytest.mark.parametrize(("m", "population"), [(2, 5), (3, 17), (5, 23), (8, 7), (10, 37), (15, 11), (15, 40)])
 def test_any_number_of_objectives_with_any_population(algorithm, m, population):
     simulator = adapters.load("C2-DTLZ2", m=m, r=0.9)
-    budget, options = _generations(algorithm, 40) * population, {"population": population}
+    budget, options = _budget(algorithm, 1500), {"population": population}
     study = at.Study(simulator.problem, algorithm=algorithm, budget=budget, seed=1, options=options)
     run(study, simulator.evaluate, size=population)
     returned = study.population()
@@ -33,9 +33,7 @@ def test_any_number_of_objectives_with_any_population(algorithm, m, population):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("algorithm", FORMS)
 def test_mixed_variables_with_both_kinds_of_constraint(algorithm):
-    study = at.Study(
-        MIXED, algorithm=algorithm, budget=20 * _generations(algorithm, 75), seed=1, options={"population": 20}
-    )
+    study = at.Study(MIXED, algorithm=algorithm, budget=_budget(algorithm, 1500), seed=1, options={"population": 20})
     run(study, mixed, size=20)
     returned = study.population()
     assert returned.feasible.all()

@@ -39,3 +39,10 @@ def test_a_penalty_is_forgotten_once_most_designs_escape_it():
 def test_one_odd_generation_hardly_changes_the_proportions():
     span = _followed(np.ones(2), np.column_stack([0.1 * ALONG, 1.01 - ALONG]), generations=1)
     assert span[0] / span[1] == pytest.approx(0.1**0.1)
+
+
+def test_with_many_objectives_one_scale_does_not_shrink_alone():
+    F = np.random.default_rng(0).dirichlet(np.ones(8), 50)
+    span = follow_span(SETTINGS, NO_SPAN, F, np.zeros(8))
+    np.testing.assert_allclose(follow_span(SETTINGS, span, F / 10, np.zeros(8)), span / 10)
+    np.testing.assert_allclose(follow_span(SETTINGS, span, F / [10, *[1] * 7], np.zeros(8)), span, rtol=0.02)

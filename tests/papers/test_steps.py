@@ -105,8 +105,7 @@ def test_epsilon_dominance_puts_one_design_of_each_best_box_first():
     state = pps.start()
     state.ideal, state.span = np.zeros(2), np.ones(2)
     F = np.array([[0.1, 2.9], [0.2, 2.1], [0.05, 7.5], [2.5, 0.5], [3, 3], [0, 0.0]])
-    order = pps._by_epsilon_dominance(state, F, np.array([0, 0, 0, 0, 0, 1.0])).tolist()
-    assert ({*order[:2]}, {*order[2:4]}, order[4:]) == ({1, 3}, {0, 2}, [4, 5])
+    assert pps._epsilon_ranks(state, F, np.array([0, 0, 0, 0, 0, 1.0])).tolist() == [1, 0, 1, 0, 2, 3]
 
 
 def test_the_diversity_archive_goes_where_the_convergence_archive_is_not():
