@@ -18,6 +18,7 @@ N_MOVES = 8
 
 _ETA = 20.0
 _CANDIDATES = 12
+_FROM_THE_ENDS, _END_DRAWS = 0.25, 100  # only its ends can extend a front, and they are few among the members
 _REDRAWN = 0.2  # the share of mutations that draw a value afresh, and so leave even a wide basin
 
 
@@ -39,6 +40,19 @@ def _pick(rng: Stream, shares: Floats) -> int:
         if left < 0:
             return option
     return len(shares) - 1
+
+
+@kernel
+def _base(rng: Stream, parents: Parents, start: int) -> int:
+    """A member of the population at `start`: any one, or one of the best in a random objective."""
+    base = start + below(rng, parents.size)
+    if uniform(rng) < _FROM_THE_ENDS:
+        k = below(rng, parents.scaled.shape[1])
+        for _ in range(_END_DRAWS):
+            other = start + below(rng, parents.size)
+            if parents.scaled[other, k] < parents.scaled[base, k]:
+                base = other
+    return base
 
 
 @kernel
@@ -157,7 +171,7 @@ def offspring(
         for choice in range(3):
             tickets[row, choice] = _pick(rng, shares[choice])
         source, move, screened = tickets[row, 0], tickets[row, 1], tickets[row, 2]
-        base, most = source * parents.size + below(rng, parents.size), -np.inf
+        base, most = _base(rng, parents, source * parents.size), -np.inf
         for tried in range(_CANDIDATES if screened else 1):
             _vary(rng, parents, model, base, move, candidate)
             promise = _promise(parents, model, base, candidate, outputs) if screened else 0.0

@@ -8,7 +8,9 @@ from asktell import adapters, analysis
 from asktell.algorithms import _snapshot
 from asktell.algorithms._base import NO_TICKET
 from asktell.algorithms._coevolution_credit import Credit, gains
+from asktell.algorithms._coevolution_offspring import Parents, _base
 from asktell.algorithms._coevolution_selection import best_for_each_weight, best_in_each_cone, spread_front
+from asktell.operators._random import for_trial
 from asktell.surrogates import _additive
 from tests.support.contenders import contending
 from tests.support.studies import BOX, box, run
@@ -82,6 +84,14 @@ def test_a_newcomer_gains_only_by_surviving_beyond_its_rivals():
     scaled = np.array([[0.5, 0.5], [0.0, 0.0], [0.46, 0.6], [0.6, 0.6], [0.1, 0.1]])
     excess = np.array([0.0, 1.0, 0.0, 0.0, 0.0])  # the second member is no rival to a feasible newcomer
     np.testing.assert_allclose(gains(scaled, excess, np.array([0, 1]), np.array([0, 2, 3]), 2), [0.2, 0, 0])
+
+
+def test_both_ends_of_the_front_breed_far_more_often_than_its_middle():
+    along = np.linspace(0, 1, 40)
+    parents = Parents(along[:, None], np.column_stack([along, 1 - along]), 40, np.zeros(1, int), np.zeros(1, bool))
+    drawn = np.bincount([_base(for_trial(1, trial, 0), parents, 0) for trial in range(2000)], minlength=40)
+    assert drawn.min() > 0
+    assert min(drawn[0], drawn[-1]) > 4 * np.median(drawn)
 
 
 def test_each_population_selects_by_its_own_rule():

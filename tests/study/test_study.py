@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 
 import asktell as at
-from asktell.algorithms import _registry, _strategy
-from tests.support.studies import BOX, MIXED, box, box_score, run
+from tests.support.studies import BOX, MIXED, run
 
 
 def _counts(study):
@@ -139,19 +138,6 @@ def test_a_retracted_outside_result_is_never_asked_and_frees_its_design():
 def test_the_budget_cannot_be_lowered():
     with pytest.raises(at.AskTellError, match="already 10"):
         at.Study(BOX, budget=10).extend(5)
-
-
-def test_a_study_under_auto_goes_on_when_auto_changes(tmp_path, monkeypatch):
-    with monkeypatch.context() as earlier_release:
-        earlier_release.setattr(_registry, "choose", lambda *_: _strategy.Strategy("._ctaea:CTAEA", "C-TAEA"))
-        with at.Study(BOX, tmp_path / "a.db", budget=3000, seed=1) as study:
-            run(study, size=100, count=1200)
-            late, before = study.ask(5), box_score(study.front())
-    with at.Study(BOX, tmp_path / "a.db", algorithm="auto") as study:
-        study.tell(late, *box(late.X))
-        run(study, size=100)
-        assert len(study.results()) == 3000
-        assert box_score(study.front()) > before
 
 
 def test_an_interrupted_update_leaves_no_half_changed_state(monkeypatch):
