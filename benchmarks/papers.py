@@ -44,7 +44,8 @@ def figure(value):
 
 
 def spread(values):
-    return f"{figure(median(values))} ({figure(min(values))} to {figure(max(values))})" if values else ""
+    ends = f" ({figure(min(values))} to {figure(max(values))})" if len(values) > 1 else ""
+    return figure(median(values)) + ends
 
 
 def verdict(met):
