@@ -84,7 +84,8 @@ def engineering(arguments):
     rows = {name + " †" * (name in TUNED_ON): cells for name, cells in zip(names, table, strict=True)}
     rows |= {"**Mean without †**": table[len(TUNED_ON) :].mean(axis=0), "**Mean**": table.mean(axis=0)}
     for label, cells in rows.items():
-        print(f"| {label} | " + " | ".join(f"{margins:.3f} / {verdict:.3f}" for margins, verdict in cells) + " |")
+        pairs = ("-" if np.isnan(margins) else f"{margins:.3f} / {verdict:.3f}" for margins, verdict in cells)
+        print(f"| {label} | " + " | ".join(pairs) + " |")
     print("| Seeds | " + " | ".join(map(str, finished.sum(axis=0))) + " |")
 
 
