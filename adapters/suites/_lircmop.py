@@ -1,6 +1,7 @@
 """LIR-CMOP1-14 (Fan et al.): problems with large infeasible regions."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ._shapes import HALF_PI, ROOT_2, Ellipses, beside, row_sums, sphere
 
 _CONCAVE = {1, 3, 6, 8, 9, 12}
 _THREE_ELLIPSES = [(1.2, 1.2, 2, 6), (2.25, 2.25, 2.5, 12), (3.5, 3.5, 2.5, 10)]
-_ELLIPSES = {
+_ELLIPSES: dict[int, Sequence[tuple[float, float, float, float]]] = {
     5: [(1.6, 1.6, 2, 4), (2.5, 2.5, 2, 8)],
     6: [(1.8, 1.8, 2, 8), (2.8, 2.8, 2, 8)],
     7: _THREE_ELLIPSES,

@@ -104,4 +104,5 @@ def _nonseparable(V: Floats, degree: int) -> Floats:
         total = row_sums(np.sort(V, axis=1) * np.arange(3 - 2 * length, 2 * length, 4))
     else:
         total = row_sums(V + sum(np.abs(V - np.roll(V, -step, axis=1)) for step in range(1, degree)))
-    return total / (length / degree * half * (1 + 2 * degree - 2 * half))
+    reduced: Floats = total / (length / degree * half * (1 + 2 * degree - 2 * half))
+    return reduced

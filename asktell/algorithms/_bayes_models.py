@@ -126,7 +126,8 @@ class Feasibility:
         total = np.zeros(len(U))
         for model in self._measured:
             total += _log_chance(model, U)
-        for other in (*self._checks, *self.equalities):
+        others: list[Classifier | Equality] = [*self._checks, *self.equalities]
+        for other in others:
             total += other.log_chance(U)
         return total
 

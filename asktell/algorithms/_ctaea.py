@@ -91,7 +91,8 @@ class CTAEA(Generational[CTAEASettings, CTAEAState]):
         ideal = ideal_of(F)
         state.ca_span = follow_span(self.settings, state.ca_span, F, ideal)
         own_scale = rescale(F, ideal, state.ca_span)  # lines 13-14
-        return best.take(_trim(own_scale, associate(own_scale, self.weights), self.weights, rng))
+        kept: Ints = best.take(_trim(own_scale, associate(own_scale, self.weights), self.weights, rng))
+        return kept
 
     def survivors(self, state: CTAEAState) -> Ints:
         return state.archives.ids[: state.archives.size // 2]

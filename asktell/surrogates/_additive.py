@@ -48,7 +48,7 @@ def fit(U: Floats, Y: Floats, usable: Bools, feasible: Bools, unordered: Bools, 
 
     rows, _, moves, lengths = _steps(U - centre, offsets, np.arange(count), feasible)
     if not feasible[rows].all():
-        weights[:, -1] = _ridge(moves, feasible[rows] - 1.0) * _ODDS_PER_CHANCE / np.median(lengths)
+        weights[:, -1] = _ridge(moves, np.where(feasible[rows], 0.0, -1.0)) * _ODDS_PER_CHANCE / np.median(lengths)
     return Additive(centre, *np.split(weights, 2))
 
 
@@ -73,7 +73,7 @@ def _steps(U: Floats, offsets: Floats, rows: Ints, eligible: Bools) -> tuple[Int
 def _ridge(X: Floats, Y: Floats) -> Floats:
     """In whichever of the two equivalent forms has the smaller matrix."""
     if X.shape[1] <= len(X):
-        return np.linalg.solve(X.T @ X + _RIDGE * np.eye(X.shape[1]), X.T @ Y)
+        return np.asarray(np.linalg.solve(X.T @ X + _RIDGE * np.eye(X.shape[1]), X.T @ Y), np.float64)
     return X.T @ np.linalg.solve(X @ X.T + _RIDGE * np.eye(len(X)), Y)
 
 

@@ -47,13 +47,16 @@ def test_every_value_comes_back_exactly_with_its_type(create, tmp_path):
 def test_the_search_starts_from_imported_results(create, algorithm):
     old = np.random.default_rng(0).random((200, 4))
     old[:, 1:] = 0.2 + 0.2 * old[:, 1:]  # near the front, where 1 in 125 uniform designs lie
-    study = create(budget=36)
-    assert study.tell(old, *box(old)) == list(range(200))
-    new = run(study)
-    assert len(new) == study.status().asked == 36
-    assert len(np.unique(np.concatenate([old, new]), axis=0)) == 236
+    distances = []
+    for seed in (1, 2, 3):  # some methods take heavy-tailed steps, of which 24 are too few to judge
+        study = create(budget=36, seed=seed)
+        assert study.tell(old, *box(old)) == list(range(200))
+        new = run(study)
+        assert len(new) == study.status().asked == 36
+        assert len(np.unique(np.concatenate([old, new]), axis=0)) == 236
+        distances.append(np.abs(new[:24, 1:] - 0.3).max(axis=1))
     if algorithm != "random":
-        assert np.median(np.abs(new[:24, 1:] - 0.3).max(axis=1)) < 0.2
+        assert np.median(distances) < 0.2
 
 
 def test_imported_designs_of_a_finite_space_are_not_asked_again(create):
