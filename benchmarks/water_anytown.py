@@ -1,4 +1,4 @@
-"""The Anytown trade-offs after 10,000 evaluations of C-TAEA, as a picture and a table. About eight minutes.
+"""The Anytown trade-offs after 10,000 evaluations of C-TAEA, as a picture and a table. About six minutes.
 
 python -m benchmarks.water_anytown
 """
