@@ -9,7 +9,7 @@ from asktell._errors import AskTellError, show, suggest
 
 
 def option(default: Any, low: float | None = None, high: float | None = None, *, choices: tuple[str, ...] = ()) -> Any:
-    """A field of `Settings`. Its annotation is bool, str, int or float; with `| None`, None stands for "suit the rest"."""
+    """A field of `Settings`. Its annotation is bool, str, int or float; with `| None`, None means "to suit"."""
     return dataclasses.field(default=default, metadata={"low": low, "high": high, "choices": choices})
 
 

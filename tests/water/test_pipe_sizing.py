@@ -3,6 +3,7 @@ import multiprocessing
 import pickle
 import tempfile
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from importlib.metadata import version
 
 import numpy as np
 import pytest
@@ -32,6 +33,8 @@ def published(name):
 def pumped(name="Net1", **options):
     """A network of WNTR's with pumps, tanks and controls, in US units, simulated over a day."""
     network = wntr_folder() / "library" / "networks" / f"{name}.inp"
+    if tuple(map(int, version("wntr").split(".")[:2])) < (1, 4):
+        pytest.skip("WNTR ships its example networks from release 1.4")
     return adapters.load("pipe-sizing", network=network, prices=US_PRICES, **({"min_pressure": 30} | options))
 
 
