@@ -20,9 +20,9 @@ def _write(row: list[float]) -> str:
     return f"[{text}]"
 
 
-def read_rows(texts: Sequence[str], width: int, dtype: type = np.float64) -> NDArray[Any]:
+def read_rows(texts: Sequence[str], width: int) -> NDArray[Any]:
     """Raises ValueError or TypeError if a text is not a row of `width` numbers."""
-    return np.array(json.loads(f"[{','.join(texts)}]"), dtype=dtype).reshape(len(texts), width)
+    return np.array(json.loads(f"[{','.join(texts)}]"), dtype=np.float64).reshape(len(texts), width)
 
 
 def read_row(text: str) -> list[float]:

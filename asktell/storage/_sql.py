@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,6 @@ from asktell.storage._contract import (
 from asktell.storage._database import Database
 
 _NO_LIMIT = 2**31 - 1
-_NO_TICKET = json.dumps([-1] * TICKET_COLUMNS)
 _LIST_SIZES = (1, 8, 128)  # lists of keys are padded to one of these, so that few statements need compiling
 
 
@@ -63,6 +63,11 @@ def _null_if_endless(seconds: float) -> float | None:
 
 def _endless_if_null(seconds: float | None) -> float:
     return math.inf if seconds is None else seconds
+
+
+@lru_cache(maxsize=4096)  # the same few tickets come again and again
+def _ticket(text: str | None) -> tuple[int, ...]:
+    return (-1,) * TICKET_COLUMNS if text is None else tuple(json.loads(text))
 
 
 class SqlStore(Store):
@@ -103,6 +108,8 @@ class SqlStore(Store):
                 self.database.execute(sql.write_header, _header_row(self._study, header))
 
     def _among(self, statement: Callable[[int], sa.Select[Any]], keys: Sequence[int]) -> list[tuple[Any, ...]]:
+        if len(keys) == 1:
+            return self.database.query(statement(1), {"study": self._study, "k0": keys[0]})
         rows, keys = [], list(dict.fromkeys(keys))
         for start in range(0, len(keys), _LIST_SIZES[-1]):
             part = keys[start : start + _LIST_SIZES[-1]]
@@ -152,9 +159,7 @@ class SqlStore(Store):
 
     def set_holds(self, ids: Sequence[int], hold: Hold) -> None:
         common = hold._asdict() | {"study": self._study, "lease_end": _null_if_endless(hold.lease_end)}
-        rows = [common | {"trial_id": trial} for trial in dict.fromkeys(ids)]
-        self.database.execute_many(sql.drop_hold, rows)
-        self.database.execute_many(sql.add_hold, rows)
+        self.database.execute_many(sql.set_hold, [common | {"trial_id": trial} for trial in ids])
 
     def holds(self, ids: Sequence[int] | None = None) -> dict[int, Hold]:
         rows = self.database.query(sql.read_holds, self._key) if ids is None else self._among(sql.read_holds_of, ids)
@@ -167,9 +172,8 @@ class SqlStore(Store):
         return [trial for (trial,) in self.database.query(sql.read_due, self._key | {"now": now, "limit": limit})]
 
     def index(self, digests: Sequence[int], ids: Sequence[int]) -> None:
-        pairs = dict.fromkeys(zip(digests, ids, strict=True))
+        pairs = zip(digests, ids, strict=True)
         rows = [{"study": self._study, "digest": digest, "trial_id": trial} for digest, trial in pairs]
-        self.database.execute_many(sql.drop_digest, rows)
         self.database.execute_many(sql.add_digest, rows)
 
     def unindex(self, digest: int, trial: int) -> None:
@@ -187,7 +191,7 @@ class SqlStore(Store):
         return [rows[trial] for trial in listed]
 
     def _tickets(self, texts: Sequence[str | None]) -> Ints:
-        return read_rows([text or _NO_TICKET for text in texts], TICKET_COLUMNS, np.int64)
+        return np.array([_ticket(text) for text in texts], np.int64).reshape(len(texts), TICKET_COLUMNS)
 
     def trials(self, ids: Ints) -> TrialRows:
         with self._decoding():

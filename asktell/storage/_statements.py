@@ -35,6 +35,16 @@ def _insert(table: sa.Table, *columns: str) -> sa.Insert:
     return table.insert().inline().values(study_id=_given("study"), **{name: _given(name) for name in columns})
 
 
+def _upsert(table: sa.Table, *columns: str) -> sa.TextClause:
+    """As text, which SQLite and PostgreSQL spell alike, while SQLAlchemy has a construct for each."""
+    keys = table.primary_key.columns.keys()
+    changes = ", ".join(f"{name} = excluded.{name}" for name in columns if name not in keys)
+    return sa.text(
+        f"INSERT INTO {table.name} (study_id, {', '.join(columns)}) VALUES (:study, :{', :'.join(columns)}) "
+        f"ON CONFLICT ({', '.join(keys)}) DO {f'UPDATE SET {changes}' if changes else 'NOTHING'}"
+    )
+
+
 def _delete(table: sa.Table, *columns: str) -> sa.Delete:
     return table.delete().where(_ours(table), *(table.c[name] == _given(name) for name in columns))
 
@@ -88,7 +98,7 @@ read_results = _results.where(events.c.seq > _given("after")).order_by(events.c.
 read_results_of = _among(_results, standing.c.trial_id)
 
 _HOLD = ("trial_id", "holder", "lease_end", "failures", "failed")
-add_hold = _insert(open_trials, *_HOLD)
+set_hold = _upsert(open_trials, *_HOLD)
 drop_hold = _delete(open_trials, "trial_id")
 read_holds = sa.select(*(open_trials.c[name] for name in _HOLD)).where(_ours(open_trials))
 read_holds_of = _among(read_holds, open_trials.c.trial_id)
@@ -99,7 +109,7 @@ read_due = (
     .limit(_given("limit"))
 )
 
-add_digest = _insert(digests, "digest", "trial_id")
+add_digest = _upsert(digests, "digest", "trial_id")
 drop_digest = _delete(digests, "digest", "trial_id")
 find_digests = _among(sa.select(digests.c.digest, digests.c.trial_id).where(_ours(digests)), digests.c.digest)
 

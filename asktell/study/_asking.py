@@ -25,7 +25,7 @@ def ask(
     for trial, hold in store.holds(again).items() if again else ():
         store.set_holds([trial], hold._replace(holder=holder, lease_end=now + lease))
     wanted = 0 if header.exhausted else min(count - len(again), header.budget - header.asked)
-    ids, X = np.empty(0, np.int64), np.empty((0, len(problem.variables)))
+    ids, X = np.empty(0, np.int64), np.empty((0, problem._space.n_variables))
     if wanted > 0:
         search.catch_up(header, to_propose=True)
         X, tickets, digests = _Fresh(problem, store, search, header, wanted).draw()
@@ -82,20 +82,20 @@ class _Fresh:
         self._problem, self._store, self._search, self._header = problem, store, search, header
         self._ids = np.arange(header.trials, header.trials + count)
         self._rows: dict[int, int] = {}  # of the designs accepted so far, by digest
-        self._X: Floats = np.empty((count, len(problem.variables)))
-        self._tickets = search.blank_tickets(count)
+        self._X: Floats
+        self._tickets: Ints
 
     def draw(self) -> tuple[Floats, Ints, list[int]]:
         """The designs, their tickets and their digests."""
-        open_rows = np.arange(len(self._ids))
+        X, tickets, digests = self._decoded(*self._search.propose(self._header, self._ids))
+        known = self._store.find(digests)
+        if not known and len(set(digests)) == len(digests):
+            return X, tickets, digests
+        self._X, self._tickets, open_rows = X, tickets, np.arange(len(X))
         for attempt in range(_ALGORITHM_ATTEMPTS + _RANDOM_ATTEMPTS):
-            U, tickets = self._candidates(open_rows, attempt)
-            X = self._problem._designs.from_unit(U)
-            digests = self._problem._digest(X).tolist()
-            known = self._store.find(digests)
-            if attempt == 0 and not known and len(set(digests)) == len(digests):
-                return X, tickets, digests
-            self._X[open_rows], self._tickets[open_rows] = X, tickets
+            if attempt:
+                self._X[open_rows], self._tickets[open_rows], digests = self._decoded(*self._again(open_rows, attempt))
+                known = self._store.find(digests)
             accepted = [
                 digest not in known and self._rows.setdefault(digest, row) == row
                 for row, digest in zip(open_rows.tolist(), digests, strict=True)
@@ -109,13 +109,17 @@ class _Fresh:
         rows = [self._rows[digest] for digest in digests]
         return self._X[rows], self._tickets[rows], digests
 
-    def _candidates(self, rows: Ints, attempt: int) -> tuple[Floats, Ints]:
+    def _decoded(self, U: Floats, tickets: Ints) -> tuple[Floats, Ints, list[int]]:
+        X = self._problem._designs.from_unit(U)
+        return X, tickets, self._problem._digest(X).tolist()
+
+    def _again(self, rows: Ints, attempt: int) -> tuple[Floats, Ints]:
         if attempt >= _ALGORITHM_ATTEMPTS:
             from asktell.operators._variation import sample_designs  # imports numba, which tell and status must not
 
             U = sample_designs(self._header.seed, self._ids[rows], attempt, self._problem._space.levels)
             return U, self._search.blank_tickets(len(rows))
-        taken = sorted(self._rows.values()) if attempt else slice(0)
+        taken = sorted(self._rows.values())
         return self._search.propose(
             self._header, self._ids[rows], attempt, (self._ids[taken], self._X[taken], self._tickets[taken])
         )

@@ -110,22 +110,21 @@ class Search:
         return ids, stored.X, stored.tickets
 
     def blank_tickets(self, count: int) -> Ints:
-        tickets = np.full((count, TICKET_COLUMNS), NO_TICKET, np.int64)
-        tickets[:, 0] = self._stamp
-        return tickets
+        return np.array([[self._stamp, *[NO_TICKET] * (TICKET_COLUMNS - 1)]], np.int64).repeat(count, axis=0)
 
-    def propose(self, header: Header, ids: Ints, attempt: int, taken: tuple[Ints, Floats, Ints]) -> tuple[Floats, Ints]:
+    def propose(
+        self, header: Header, ids: Ints, attempt: int = 0, taken: tuple[Ints, Floats, Ints] | None = None
+    ) -> tuple[Floats, Ints]:
         """Designs in the unit box, and their stamped tickets. `taken` are new trials not yet in the store."""
-
         to_unit = self._problem._designs.to_unit
 
         def pending() -> Pending:
-            parts: Any = zip(self._open(failed=False), taken, strict=True)
-            all_ids, X, tickets = (np.concatenate(part) for part in parts)
+            parts: Any = self._open(failed=False)
+            all_ids, X, tickets = map(np.concatenate, zip(parts, taken, strict=True)) if taken else parts
             return Pending(all_ids, to_unit(X), self._ours(tickets))
 
         def failed() -> Floats:
-            return to_unit(self._open(failed=True)[1] if header.failed else taken[1][:0])
+            return to_unit(self._open(failed=True)[1] if header.failed else np.empty((0, len(self._problem.variables))))
 
         request = Request(ids, attempt, finished(header) / header.budget, pending, failed)
         proposal = self.algorithm.propose(self.state, request)

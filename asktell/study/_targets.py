@@ -124,7 +124,8 @@ def matches(problem: Problem, given: Floats, stored: Floats) -> Any:
 
 def look_up(problem: Problem, store: Store, header: Header, ids: Ints, X: Floats | None) -> TrialRows:
     """The stored trials, which must exist and, if `X` is given, have those designs."""
-    if len(ids) and ids.astype(np.uint64).max() >= header.trials:  # a negative id is a huge one without its sign
+    listed = ids.tolist()
+    if listed and (min(listed) < 0 or max(listed) >= header.trials):
         unknown = ids[(ids < 0) | (ids >= header.trials)][0]
         known = f"Its ids run from 0 to {header.trials - 1}." if header.trials else "Ask for one first."
         raise UnknownTrialError(f"The study has no trial {unknown}. {known}")

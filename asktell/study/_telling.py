@@ -12,6 +12,7 @@ from asktell.storage._contract import FAILED, PENDING, TOLD, WITHDRAWN, Header, 
 from asktell.study._report import Report
 from asktell.study._status import finished
 from asktell.study._targets import Targets, look_up, matches
+from asktell.study._values import Values
 
 
 def _completed(report: Report, suggested: Floats) -> Report:
@@ -31,30 +32,42 @@ def record(problem: Problem, store: Store, header: Header, report: Report) -> In
         report = _completed(report, targets.X)
         ids = _identify(problem, store, header, report, targets.X)
     trials = look_up(problem, store, header, ids, None if targets.ids is None else targets.X)
-    report, state, rows = _completed(report, trials.X), trials.state, np.arange(len(ids))
-    actual = {row: x for row, x in report.actual.items() if not np.array_equal(x, trials.X[row])}
-    if TOLD in state.tolist() or len(set(ids.tolist())) < len(ids):
-        rows = _unrepeated(problem, store, report, ids, trials.X, state)
-    if len(rows):
-        new_rows = set(rows.tolist()) if actual or report.notes else set()
-        F, G, feasible = report.values if len(rows) == len(ids) else (column[rows] for column in report.values)
-        was_pending = state[rows] == PENDING
-        progress = (finished(header) + was_pending.cumsum()) / header.budget
-        by_id = [
-            {int(ids[row]): value for row, value in part.items() if row in new_rows} for part in (actual, report.notes)
-        ]
-        store.add_results(NewResults(ids[rows], F, G, feasible, progress, *by_id))  # type: ignore[arg-type]
-        n_pending = int(np.count_nonzero(was_pending))
-        header.told += len(rows)
-        header.pending -= n_pending
-        header.feasible += int(np.count_nonzero(feasible))
-        if n_pending < len(rows):
-            header.failed -= int(np.count_nonzero(state[rows] == FAILED))
-            outside = rows[state[rows] == WITHDRAWN]
-            store.index(problem._digest(trials.X[outside]).tolist(), ids[outside].tolist())
-        if by_id[0]:
-            store.index(problem._digest(np.array(list(by_id[0].values()))).tolist(), list(by_id[0]))
+    report, state = _completed(report, trials.X), trials.state
+    if not report.actual and set(state.tolist()) == {PENDING} and len(set(ids.tolist())) == len(ids):
+        _append(store, header, ids, report.values, np.arange(1, len(ids) + 1), {}, report.notes)  # the usual case
+        return ids
+    rows = _unrepeated(problem, store, report, ids, trials.X, state)
+    if not len(rows):
+        return ids
+    places = {row: place for place, row in enumerate(rows.tolist())}
+    actual = {places[row]: x for row, x in report.actual.items() if row in places and (x != trials.X[row]).any()}
+    notes = {places[row]: note for row, note in report.notes.items() if row in places}
+    values = Values(*(column[rows] for column in report.values))
+    _append(store, header, ids[rows], values, (state[rows] == PENDING).cumsum(), actual, notes)
+    header.failed -= int(np.count_nonzero(state[rows] == FAILED))
+    outside = rows[state[rows] == WITHDRAWN]
+    store.index(problem._digest(trials.X[outside]).tolist(), ids[outside].tolist())
+    if actual:
+        store.index(problem._digest(np.array(list(actual.values()))).tolist(), ids[rows][list(actual)].tolist())
     return ids
+
+
+def _append(
+    store: Store,
+    header: Header,
+    ids: Ints,
+    values: Values,
+    ended: Ints,
+    actual: dict[int, Floats],
+    notes: dict[int, str],
+) -> None:
+    """`ended` counts the pending trials among the results so far. `actual` and `notes` are by row."""
+    progress = (ended + finished(header)) / header.budget
+    by_id = {int(ids[row]): x for row, x in actual.items()}, {int(ids[row]): note for row, note in notes.items()}
+    store.add_results(NewResults(ids, *values, progress, *by_id))
+    header.told += len(ids)
+    header.pending -= int(ended[-1])
+    header.feasible += int(np.count_nonzero(values.feasible))
 
 
 class _Result(NamedTuple):

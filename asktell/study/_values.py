@@ -24,7 +24,11 @@ class Values(NamedTuple):
 
 
 def read_one(problem: Problem, F: Any, G: Any, verdict: Any) -> Values:
-    return _judge(problem._outputs, [_read_row(problem._outputs, F, G, verdict)])
+    outputs = problem._outputs
+    objectives, constraints, sound = _read_row(outputs, F, G, verdict)
+    measured = np.array([constraints])
+    within = not any(margin > 0 for margin in outputs.margins(measured)[0].tolist())
+    return Values(np.array([objectives]), measured, np.array([sound and within]))
 
 
 def read_outcomes(problem: Problem, outcomes: Iterable[Outcome]) -> Values:
