@@ -34,6 +34,8 @@ def bare_commits(connection, count):
 def run_ours(folder, evaluations=EVALUATIONS):
     """Seconds for a trial and for two bare commits, bytes for a trial, and the gap to the front."""
     path, function, options = folder / "ours.db", Sphere(2), {"population": POPULATION}
+    with at.Study(problem(2), folder / "warm.db", algorithm="nsga2", budget=evaluations, options=options) as study:
+        one_by_one(study, function, TURN)  # loads the kernels
     with (
         at.Study(problem(2), path, algorithm="nsga2", budget=evaluations, seed=1, options=options) as study,
         closing(sqlite3.connect(folder / "bare.db", isolation_level=None)) as bare,
