@@ -3,13 +3,13 @@
 python -m benchmarks.applications [lander] [toybox] [--seeds 5] [--cached]
 """
 
-import argparse
 from functools import partial
 
 import numpy as np
 
 import asktell as at
 from asktell import adapters, analysis
+from benchmarks._arguments import parser_for
 from benchmarks._cache import SHARED, cached
 
 MODULE_1 = " module 1"
@@ -89,14 +89,8 @@ def scaled_hypervolume(front, low, high):
 
 def main():
     cases = {"lander": lander, "toybox": toybox}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", default=list(cases), metavar="lander|toybox")
-    parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--cached", action="store_true", help="report the finished runs and start none")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.cases) - set(cases):
-        parser.error(f"there is no case {unknown.pop()!r}")
-    for case in arguments.cases:
+    arguments = parser_for(__doc__, cases, seeds=5).parse_args()
+    for case in arguments.parts:
         cases[case](arguments)
 
 

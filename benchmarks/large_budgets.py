@@ -5,7 +5,6 @@ python -m benchmarks.large_budgets [peers] [lircmop] [pescara] [--seeds 5] [--me
 Finished runs are kept. `--methods` starts runs of those methods only, and `--cached` starts none.
 """
 
-import argparse
 from functools import cache, partial
 
 import moocore
@@ -15,6 +14,7 @@ from scipy.stats import rankdata
 import asktell as at
 from asktell import adapters, analysis
 from asktell.study._batching import batching_for
+from benchmarks._arguments import parser_for
 from benchmarks._cache import SHARED, cached
 from benchmarks._engineering_fronts import REFERENCE, best_front
 from benchmarks._large_budget_peers import PEERS, run_peer
@@ -130,15 +130,10 @@ def pescara(arguments):
 
 def main():
     parts = {"peers": peers, "lircmop": lircmop, "pescara": pescara}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", help="peers, lircmop or pescara; all by default")
-    parser.add_argument("--seeds", type=int, default=5)
+    parser = parser_for(__doc__, parts, seeds=5)
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
-    parser.add_argument("--cached", action="store_true", help="report the finished runs, and start no others")
     arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"there is no part {min(unknown)!r}")
-    for part in arguments.parts or parts:
+    for part in arguments.parts:
         parts[part](arguments)
         print()
 

@@ -3,7 +3,6 @@
 python -m benchmarks.papers [TABLE...] [--cached] [--step N]
 """
 
-import argparse
 import subprocess
 import sys
 from functools import cache
@@ -13,6 +12,7 @@ import numpy as np
 
 from asktell import analysis
 from benchmarks import _papers_published as published
+from benchmarks._arguments import parser_for
 from benchmarks._papers_runs import IN_FLIGHT, PYMOO_CTAEA, Case, Run, Scores, hypervolume_share
 
 LIR_SEEDS = 11
@@ -193,20 +193,15 @@ TABLES = [
 
 def main():
     tables = {table.__name__.replace("_", "-"): table for table in TABLES}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="*", default=list(tables), metavar="TABLE", help=", ".join(tables))
-    parser.add_argument("--cached", action="store_true", help="report the finished runs and start none")
-    parser.add_argument("--seeds", type=int, default=LIR_SEEDS, help="start no run with a later seed")
+    parser = parser_for(__doc__, tables, seeds=LIR_SEEDS)
     parser.add_argument("--step", type=int, help="results told at a time in eadmm, ablation and shuffled")
     arguments = parser.parse_args()
-    if unknown := set(arguments.tables) - set(tables):
-        parser.error(f"there is no table {unknown.pop()!r}")
     score = Scores()
     for seed in range(1, 1 if arguments.cached else arguments.seeds + 1):  # round by round, so that a part is balanced
         score.last_seed = seed
-        for name in arguments.tables:
+        for name in arguments.parts:
             list(tables[name](score, arguments.step))
-    for name in arguments.tables:
+    for name in arguments.parts:
         score.counts.clear()
         header, *rows = tables[name](score, arguments.step)
         print(f"\n## {name}\n")

@@ -5,7 +5,6 @@ python -m benchmarks.small_budgets [engineering] [lander] [--seeds 5] [--gp-seed
 Optuna's GP sampler needs torch, which is no dependency of the project: install it, or pass --gp-seeds 0.
 """
 
-import argparse
 from collections import deque
 from functools import partial
 
@@ -14,6 +13,7 @@ import numpy as np
 import asktell as at
 from asktell import adapters, analysis
 from asktell.adapters.engineering._catalogue import CATALOGUE
+from benchmarks._arguments import parser_for
 from benchmarks._cache import cached
 from benchmarks._engineering_fronts import score
 from benchmarks._small_budget_peers import run_peer
@@ -106,15 +106,10 @@ def lander(arguments):
 
 def main():
     parts = {"engineering": engineering, "lander": lander}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", help="engineering or lander; both by default")
-    parser.add_argument("--seeds", type=int, default=5)
+    parser = parser_for(__doc__, parts, seeds=5)
     parser.add_argument("--gp-seeds", type=int, default=3)
-    parser.add_argument("--cached", action="store_true", help="report the finished runs, and start no others")
     arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"there is no part {min(unknown)!r}")
-    for part in arguments.parts or parts:
+    for part in arguments.parts:
         parts[part](arguments)
         print()
 

@@ -5,13 +5,13 @@ python -m benchmarks.speed [memory] [durable] [growth] [first-design] [--large 1
 pygmo is no dependency of the project; its rows appear where it is installed.
 """
 
-import argparse
 import itertools
 import sys
 import tempfile
 from pathlib import Path
 
 from benchmarks import _speed_durable, _speed_in_memory, _speed_scaling
+from benchmarks._arguments import parser_for
 from benchmarks._cache import folder
 
 PARTS = {
@@ -25,16 +25,13 @@ PARTS = {
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
+    parser = parser_for(__doc__, PARTS)
     parser.add_argument("--large", type=int, default=1_000_000, help="the trials in the long study")
     arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
-        parser.error(f"there is no part {min(unknown)!r}")
     print("| Case | asktell | Beside | Ratio | Target | |\n|---|---|---|---|---|---|")
     all_met = True
     with tempfile.TemporaryDirectory(dir=folder("speed")) as place:  # /tmp may be in memory, where a sync is free
-        for part in arguments.parts or PARTS:
+        for part in arguments.parts:
             for *cells, met in PARTS[part](Path(place), arguments.large):
                 print(f"| {' | '.join(cells)} | {'met' if met else '**missed**'} |", flush=True)
                 all_met &= bool(met)
