@@ -120,7 +120,9 @@ class Search:
 
         def pending() -> Pending:
             parts: Any = self._open(failed=False)
-            all_ids, X, tickets = map(np.concatenate, zip(parts, taken, strict=True)) if taken else parts
+            if taken:
+                parts = [np.concatenate(pair) for pair in zip(parts, taken, strict=True)]
+            all_ids, X, tickets = parts
             return Pending(all_ids, to_unit(X), self._ours(tickets))
 
         def failed() -> Floats:

@@ -42,7 +42,7 @@ def record(problem: Problem, store: Store, header: Header, report: Report) -> In
     places = {row: place for place, row in enumerate(rows.tolist())}
     actual = {places[row]: x for row, x in report.actual.items() if row in places and (x != trials.X[row]).any()}
     notes = {places[row]: note for row, note in report.notes.items() if row in places}
-    values = Values(*(column[rows] for column in report.values))
+    values = Values._make(column[rows] for column in report.values)
     _append(store, header, ids[rows], values, (state[rows] == PENDING).cumsum(), actual, notes)
     header.failed -= int(np.count_nonzero(state[rows] == FAILED))
     outside = rows[state[rows] == WITHDRAWN]
