@@ -150,7 +150,7 @@ class Database(ABC):
         return self._cursor.fetchall() if self._cursor.description else []
 
     def execute(self, statement: sa.ClauseElement, parameters: Mapping[str, Any]) -> None:
-        sql, constants = self._compile(statement)
+        sql, constants = self._compiled.get(statement) or self._compile(statement)
         self._cursor.execute(sql, {**constants, **parameters} if constants else parameters)
 
     def query(self, statement: sa.ClauseElement, parameters: Mapping[str, Any]) -> list[tuple[Any, ...]]:
@@ -159,15 +159,13 @@ class Database(ABC):
         return rows
 
     def execute_many(self, statement: sa.ClauseElement, rows: Sequence[Mapping[str, Any]]) -> None:
-        sql, constants = self._compile(statement)
+        sql, constants = self._compiled.get(statement) or self._compile(statement)
         self._cursor.executemany(sql, [{**constants, **row} for row in rows] if constants else rows)
 
     def _compile(self, statement: sa.ClauseElement) -> tuple[str, dict[str, Any]]:
-        if (known := self._compiled.get(statement)) is None:
-            compiled: Any = statement.compile(dialect=self._engine.dialect)
-            constants = {name: bind.value for bind, name in compiled.bind_names.items() if not bind.required}
-            known = self._compiled[statement] = str(compiled), constants
-        return known
+        compiled: Any = statement.compile(dialect=self._engine.dialect)
+        constants = {name: bind.value for bind, name in compiled.bind_names.items() if not bind.required}
+        return self._compiled.setdefault(statement, (str(compiled), constants))
 
     def close(self) -> None:
         with self._lock:

@@ -83,6 +83,8 @@ class SqlStore(Store):
             json.loads(Header(*database.query(sql.read_header, self._key)[0]).algorithms)  # damage shows on opening
             self.problem = json.loads(problem)
             self._n, self._m, self._c = (len(self.problem[part]) for part in ("variables", "objectives", "constraints"))
+        self._latest: tuple[list[str], Floats] = [], np.empty((0, self._n))
+        """The design last added alone, as text and as numbers. It is most often the next to be read back."""
 
     @contextmanager
     def _decoding(self) -> Iterator[None]:
@@ -131,7 +133,10 @@ class SqlStore(Store):
         ids = range(self._header.trials, self._header.trials + len(X))
         self._header.trials = ids.stop
         texts: Sequence[str | None] = [None] * len(X) if tickets is None else write_rows(tickets)
-        rows = zip(ids, write_rows(X), texts, strict=True)
+        designs = write_rows(X)
+        if len(X) == 1:
+            self._latest = designs, X.copy()
+        rows = zip(ids, designs, texts, strict=True)
         self.database.execute_many(
             sql.add_trial, [{"study": self._study, "id": trial, "x": x, "ticket": ticket} for trial, x, ticket in rows]
         )
@@ -200,7 +205,8 @@ class SqlStore(Store):
                 TOLD if seq else WITHDRAWN if failed is None else FAILED if failed else PENDING
                 for *_, seq, failed in rows
             ]
-            X = read_rows([row[1] for row in rows], self._n)
+            designs = [row[1] for row in rows]
+            X = self._latest[1].copy() if designs == self._latest[0] else read_rows(designs, self._n)
             return TrialRows(X, self._tickets([row[2] for row in rows]), np.array(state, np.int64))
 
     def results(self, after: int = 0, limit: int | None = None) -> ResultRows:

@@ -32,6 +32,7 @@ class SQLite(Database):
 
     def __init__(self, path: Path, *, create: bool) -> None:
         self.path = path.expanduser().absolute()
+        self._raw_path = os.fsencode(self.path)
         self.location = str(path)
         self._create = create
         self._frozen = False
@@ -70,7 +71,7 @@ class SQLite(Database):
 
     def _identity(self) -> tuple[int, int] | None:
         try:
-            found = self.path.stat()
+            found = os.stat(self._raw_path)  # noqa: PTH116  (before every write, where Path's cost shows)
         except OSError:
             return None
         return found.st_dev, found.st_ino

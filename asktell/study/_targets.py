@@ -28,7 +28,7 @@ class Targets(NamedTuple):
 
 
 def check_batch_size(problem: Problem, count: int) -> None:
-    most = min(_limits.BATCH_ROWS, _limits.BATCH_VALUES // (len(problem.variables) + len(problem.constraints)))
+    most = min(_limits.BATCH_ROWS, _limits.BATCH_VALUES // (len(problem._variables) + len(problem._constraints)))
     if count > most:
         raise AskTellError(f"A batch of {count:,} designs is over the limit of {most:,}. Split it into smaller ones.")
 
