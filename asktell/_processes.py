@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
@@ -95,6 +95,12 @@ def close_in_forks(file: IO[bytes]) -> None:
     """Keep a pipe from the copies of this process that a fork makes."""
     if sys.platform != "win32":
         os.register_at_fork(after_in_child=file.close)
+
+
+def around_forks(before: Callable[[], None], after: Callable[[], None]) -> None:
+    """`after` runs in both processes. Windows has no forks."""
+    if sys.platform != "win32":
+        os.register_at_fork(before=before, after_in_parent=after, after_in_child=after)
 
 
 def is_running(process: psutil.Process) -> bool:

@@ -38,7 +38,6 @@ class Node(IntEnum):
     HEAD = 10
     PRESSURE = 11
     QUALITY = 12
-    TANK_VOLUME = 24
 
 
 class Link(IntEnum):

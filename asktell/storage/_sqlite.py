@@ -13,6 +13,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from asktell._errors import StorageError
+from asktell._processes import around_forks
 from asktell.storage._database import Database
 from asktell.storage._mounts import network_kind
 
@@ -215,7 +216,4 @@ def _resume_after_fork() -> None:
         lock.release()
 
 
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_close_before_fork, after_in_parent=_resume_after_fork, after_in_child=_resume_after_fork
-    )
+around_forks(_close_before_fork, _resume_after_fork)
