@@ -14,7 +14,7 @@ from asktell.algorithms._base import Algorithm, Observations, Proposal, Request
 from asktell.algorithms._bayes_evidence import CAPACITY, Evidence
 from asktell.algorithms._bayes_merit import Merit
 from asktell.algorithms._bayes_models import Tuning, tune
-from asktell.algorithms._bayes_search import near, search, snapped
+from asktell.algorithms._bayes_search import beside_a_leader, near, search, snapped
 from asktell.algorithms._bayes_targets import Groups, clueless, targets, waived
 from asktell.algorithms._settings import Settings
 from asktell.operators._random import for_trial
@@ -88,10 +88,14 @@ class Bayes(Algorithm[Settings, BayesState]):
         aims = targets(evidence, self._groups)
         # A check that has only ever failed sends the search to the edges, as far as can be from those failures.
         # The longer that goes on, the more asks follow the objectives instead, or try anywhere.
-        if (hopeless := clueless(aims)).any() and rng.random() * (1 + (len(evidence.U) / _PATIENCE) ** 2) > 1:
+        patience = 1 / (1 + (len(evidence.U) / _PATIENCE) ** 2)
+        if (hopeless := clueless(aims)).any() and rng.random() > patience:
             aims = waived(aims, hopeless)
             if not aims.feasible.any() or rng.random() < _BLIND_SHARE:
                 return snapped(rng.random(self.space.n_variables), self.space)
+            # Models of rugged objectives lead nowhere, so patience with them runs out too.
+            if rng.random() > patience:
+                return beside_a_leader(evidence.U[aims.feasible], aims.F[aims.feasible], self.space, rng)
         merit = Merit(evidence, aims, state.tuning, self.space.unordered, pending[-_MOST_PENDING:], rng)
         design = search(merit, np.vstack([evidence.U, evidence.retired.U, pending]), self.space, rng)
         if attempt >= _MODELLED_ATTEMPTS:  # the models insist on a design that the study has and they do not know

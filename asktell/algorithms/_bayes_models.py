@@ -90,7 +90,8 @@ class Feasibility:
     """A regression for each measured constraint and a classifier for each check, taken to be independent.
 
     Each check gives a pending design an outcome drawn with its chance. Assuming that all pass would hide the safe
-    designs behind every long shot, and ignoring them would send the whole batch after the same one.
+    designs behind every long shot, and ignoring them would send the whole batch after the same one. Until a check has
+    passed they all fail it, since one more try is needed only if they do.
     """
 
     def __init__(
@@ -106,6 +107,7 @@ class Feasibility:
                 check = Classifier(U[known], margins <= 0, settings, unordered)
                 if len(pending):
                     passes = np.log1p(-rng.random(len(pending))) < check.log_chance(pending)
+                    passes &= (margins <= 0).any()
                     self.pending_passes &= passes
                     check = Classifier(
                         np.vstack([U[known], pending]), np.append(margins <= 0, passes), settings, unordered

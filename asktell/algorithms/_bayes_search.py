@@ -12,6 +12,7 @@ _BATCH = 128
 _ELITES = (12, 6, 3)
 _OVERHANG = 0.15  # of the range on each side, then clipped: the best designs often lie on a bound
 _SAME = 1e-6
+_LEADERS = 3
 
 
 def search(merit: Merit, known: Floats, space: Space, rng: np.random.Generator) -> Floats:
@@ -33,6 +34,12 @@ def search(merit: Merit, known: Floats, space: Space, rng: np.random.Generator) 
         candidates = near(elite, 0.003, 0.3, space, rng)
     design: Floats = elite[0]
     return design
+
+
+def beside_a_leader(U: Floats, F: Floats, space: Space, rng: np.random.Generator) -> Floats:
+    """A step that needs no model, from one of the best designs in a random objective."""
+    leaders = U[np.argsort(F[:, rng.integers(F.shape[1])], kind="stable")[:_LEADERS]]
+    return snapped(near(leaders, 0.05, 0.3, space, rng)[0], space)
 
 
 def snapped(U: Floats, space: Space) -> Floats:

@@ -3,6 +3,7 @@
 import moocore
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist, pdist
 
 import asktell as at
 from asktell import adapters
@@ -138,6 +139,26 @@ def test_good_objectives_lead_to_a_check_that_has_never_passed():
         return at.Outcome([distance**2], [distance < 0.05])
 
     assert run(at.Problem(PLANE, {"f": "min"}, CHECKED), evaluate, 70).status().feasible > 0
+
+
+def study_with_only_failures(n_variables, results, seed):
+    """Its objective is pure noise, which no model can follow."""
+    rng = np.random.default_rng(seed)
+    problem = at.Problem({f"x{i}": at.Real(0, 1) for i in range(n_variables)}, {"f": "min"}, CHECKED)
+    study = at.Study(problem, budget=results + 40, seed=seed)
+    X, F = rng.random((results, n_variables)), rng.normal(size=(results, 1))
+    study.tell(X, F, np.zeros((results, 1), dtype=bool))
+    return study, X[np.argsort(F[:, 0])]
+
+
+def test_after_many_failures_most_asks_step_from_the_best_designs_whatever_the_models_say():
+    study, best_first = study_with_only_failures(12, 200, seed=1)
+    assert (cdist(study.ask(40).X, best_first[:3]).min(axis=1) < 0.6).mean() > 0.45
+
+
+def test_until_a_check_has_passed_no_design_of_a_batch_copies_another():
+    batches = [study_with_only_failures(6, 14, seed)[0].ask(8).X for seed in range(10)]
+    assert min(pdist(batch).min() for batch in batches) > 0.3
 
 
 @pytest.mark.parametrize("batch", [1, 8])
