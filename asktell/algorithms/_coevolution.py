@@ -27,6 +27,8 @@ from asktell.problem._space import Space
 from asktell.surrogates._additive import Additive, fit
 
 _STRICT_FROM = 0.6  # the progress at which the relaxed population's tolerance reaches 0
+_AIMED_FROM = 0.8  # the progress from which its directions fan out over the feasible front alone
+_AIM = 0.9  # short of 1, so that a few directions still look beyond the ends of that front
 _MODELLED_RESULTS, _MODELLED_VALUES = 500, 1_000_000  # bound the cost of a fit, and the size of the state
 
 
@@ -103,10 +105,8 @@ class Coevolution(Generational[Settings, CoevolutionState]):
         ignored, excess = np.zeros(len(cv)), np.maximum(cv - tolerance, 0.0)
         order = np.arange(self.settings.population)
         shuffle(rng, order)
-        free_scaled, relaxed_scaled = (
-            rescale(F[rows], state.ideal, span_of(_admitted(F[rows], violation[rows]), state.ideal))
-            for rows, violation in ((free, ignored), (relaxed, excess))
-        )
+        free_scaled = rescale(F[free], state.ideal, span_of(F[free], state.ideal))
+        relaxed_scaled = _aimed(F[relaxed], excess[relaxed], state.ideal, state.progress)
         new = (
             feasible[spread_front(scaled[feasible], cv[feasible], self.settings.population)],
             free[best_for_each_weight(free_scaled, self._weights[order])],
@@ -154,3 +154,15 @@ class ScreenedCoevolution(Coevolution):
 def _admitted(F: Floats, excess: Floats) -> Floats:
     """The rows that set a population's scale: those within its tolerance, or all while there are too few."""
     return F[excess == 0] if np.count_nonzero(excess == 0) > 1 else F
+
+
+def _aimed(F: Floats, excess: Floats, ideal: Floats, progress: float) -> Floats:
+    """The relaxed population's objectives, scaled from an origin that moves from `ideal` towards its own front.
+
+    Seen from the ideal of all results, a distant feasible front fills few directions, and the others are wasted.
+    """
+    admitted = _admitted(F, excess)
+    share = _AIM * min((progress - _STRICT_FROM) / (_AIMED_FROM - _STRICT_FROM), 1.0)
+    own = ideal_of(admitted)
+    origin = ideal + share * (own - ideal) if share > 0 and np.isfinite(own).all() else ideal
+    return rescale(F, origin, span_of(admitted, origin))

@@ -7,10 +7,13 @@ import asktell as at
 from asktell import adapters, analysis
 from asktell.algorithms import _snapshot
 from asktell.algorithms._base import NO_TICKET
+from asktell.algorithms._coevolution import _aimed
 from asktell.algorithms._coevolution_credit import Credit, gains
 from asktell.algorithms._coevolution_offspring import Parents, _base
 from asktell.algorithms._coevolution_selection import best_for_each_weight, best_in_each_cone, spread_front
+from asktell.operators._decomposition import associate
 from asktell.operators._random import for_trial
+from asktell.operators._weights import weight_vectors
 from asktell.surrogates import _additive
 from tests.support.contenders import contending
 from tests.support.studies import BOX, box, run
@@ -100,6 +103,22 @@ def test_each_population_selects_by_its_own_rule():
     assert sorted(spread_front(scaled, cv, 3)) == [0, 1, 3]
     assert sorted(best_in_each_cone(scaled, cv, weights)) == [0, 1, 3]
     assert best_for_each_weight(scaled, weights).tolist() == [4, 0, 3]
+
+
+def test_late_in_a_run_most_directions_meet_a_front_far_from_the_ideal():
+    along = np.linspace(0, 1, 400)
+    F = np.column_stack([2 + along, 3 - along])
+
+    def directions_met(progress):
+        return len(set(associate(_aimed(F, np.zeros(400), np.zeros(2), progress), weight_vectors(2, 50))))
+
+    assert directions_met(0.5) < 15
+    assert 30 < directions_met(0.9) < 50  # the rest look beyond its ends
+
+
+def test_directions_are_aimed_even_if_no_result_has_objectives():
+    nothing = np.full((4, 2), np.inf)
+    assert np.isfinite(_aimed(nothing, np.ones(4), nothing[0], 0.9)).all()
 
 
 @pytest.mark.parametrize("n_results", [5, 50])
