@@ -40,7 +40,7 @@ class Search:
         self._settings: tuple[object, ...] = ()
         self.algorithm: Algorithm[Any, Any]
         self.state: Any = None
-        self._stamp = -1
+        self._stamp = self._snapshot_stamp = -1
         self._seq = self._results = self._saved_results = 0
         self._unsaved_seconds = 0.0
 
@@ -74,12 +74,14 @@ class Search:
         if stamp != self._stamp:
             self.state = None
         self._settings, self._stamp = settings, stamp
+        if self._store.durable:  # tickets outlive a change of the code, as part of the log; a snapshot does not
+            self._snapshot_stamp = stamp ^ _snapshot.code_digest(kind, __file__)
 
     def _load(self, header: Header) -> None:
         self.state, self._seq, self._results = self.algorithm.start(), 0, 0
         snapshot = self._store.snapshot()
-        if snapshot is not None and snapshot.stamp == self._stamp:
-            saved = _snapshot.restore(snapshot.data, _Saved(self._stamp, 0, 0, self.state))
+        if snapshot is not None and snapshot.stamp == self._snapshot_stamp:
+            saved = _snapshot.restore(snapshot.data, _Saved(self._snapshot_stamp, 0, 0, self.state))
             if saved is not None and saved[:3] == snapshot[:3] and saved.seq <= header.events:
                 self.state, self._seq, self._results = saved.state, saved.seq, saved.results
             else:
@@ -89,8 +91,8 @@ class Search:
     def save_if_due(self) -> None:
         unsaved = self._results - self._saved_results
         if self._store.durable and (unsaved >= _SNAPSHOT_RESULTS or self._unsaved_seconds > _SNAPSHOT_SECONDS):
-            data = _snapshot.dump(_Saved(self._stamp, self._seq, self._results, self.state))
-            self._store.set_snapshot(Snapshot(self._stamp, self._seq, self._results, data))
+            data = _snapshot.dump(_Saved(self._snapshot_stamp, self._seq, self._results, self.state))
+            self._store.set_snapshot(Snapshot(self._snapshot_stamp, self._seq, self._results, data))
             self._saved_results, self._unsaved_seconds = self._results, 0.0
 
     def _observations(self, rows: ResultRows) -> Observations:
