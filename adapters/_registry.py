@@ -86,6 +86,16 @@ def factory_of(name: str) -> Callable[..., Simulator]:
         ) from error
 
 
+def canonical(name: str) -> str:
+    """The listed spelling of a name."""
+    return next(known for known in (*_BUILT_IN, name) if key_of(known) == key_of(name))
+
+
+def is_built_in(name: str) -> bool:
+    """Whether asktell computes this simulator's results, and not a program of the user's."""
+    return canonical(name) in _BUILT_IN.keys() - {"command"}
+
+
 def _find(name: str, entries: dict[str, Entry]) -> Entry | None:
     key = key_of(name)
     return next((entry for known, entry in entries.items() if key_of(known) == key), None)

@@ -105,7 +105,7 @@ StateT = TypeVar("StateT")
 
 class Algorithm(ABC, Generic[SettingsT, StateT]):
     version: ClassVar[int] = 1
-    """Raise it when the meaning of the state or of the tickets changes: stored studies then rebuild from their log."""
+    """Raise it when the meaning of the tickets changes. A stored state is rebuilt after any change to the code."""
     settings_type: ClassVar[type[Settings]] = Settings
     largest_batch: ClassVar[int | None] = None
     """The most trials that `optimize` evaluates together, if a whole population would be too many."""

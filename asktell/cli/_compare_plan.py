@@ -1,13 +1,11 @@
 """Reads what `asktell compare` is to run, and refuses a mistake before any run starts."""
 
 import fnmatch
-import hashlib
 import json
-import os
 import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +13,7 @@ from typing import Any
 from asktell._errors import AskTellError, show
 from asktell.adapters import _registry as simulators
 from asktell.algorithms import _registry as algorithms
+from asktell.cli._simulator_record import record_of
 from asktell.cli._study_file import load_study_file
 from asktell.problem._problem import Problem
 from asktell.study._settings import checked_budget
@@ -89,7 +88,7 @@ def _built_in(text: str, budget: int | None) -> Iterator[Subject]:
         simulator = simulators.load(name, **options)
         if budget is None:
             raise AskTellError("Say how many evaluations each run may use, such as --budget 10000.")
-        identity = _identity({"name": name, **options}, Path())
+        identity = record_of({"name": name, **options}, Path())
         yield Subject(_label(name, options), simulator.problem, simulator, checked_budget(budget), identity)
 
 
@@ -99,26 +98,10 @@ def _from_file(text: str, budget: int | None) -> Subject:
         raise AskTellError(f"{text} has no [simulator], and a comparison needs one. Add it.")
     if (budget := file.settings.get("budget") if budget is None else budget) is None:
         raise AskTellError(f"{text} has no budget. Say how many evaluations each run may use, such as --budget 500.")
-    identity = _identity(file.simulator_table, file.path.parent)
+    identity = record_of(file.simulator_table, file.path.parent)
+    identity["simulator's timeout"] = file.simulator_table.get("timeout")  # it decides which runs have failures
     limits = file.timeout, file.settings.get("retries")
     return Subject(file.path.name, file.problem, file.simulator, checked_budget(budget), identity, *limits)
-
-
-def _identity(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """A simulator's settings, and a digest of each file that they name, such as a model or a network."""
-    digests = {}
-    for key, value in table.items():
-        words = [word for word in (value if isinstance(value, list) else [value]) if isinstance(word, str)]
-        if key == "python":
-            module = value.rpartition(":")[0]
-            words = [module if module.endswith(".py") else module.replace(".", "/") + ".py"]
-        for word in words if key not in ("name", "output") else []:
-            # Most words are not files.
-            with suppress(OSError, ValueError):
-                if (path := folder / os.path.expanduser(word)).is_file():  # noqa: PTH111
-                    with path.open("rb") as content:
-                        digests[word] = hashlib.file_digest(content, "sha256").hexdigest()
-    return {"simulator": dict(table), "files": digests}
 
 
 def _split(text: str, flag: str) -> tuple[str, dict[str, Any]]:

@@ -26,6 +26,9 @@ _Budget = Annotated[
     int | None, typer.Option("--budget", metavar="N", help="The total number of designs, in place of the file's.")
 ]
 _Name = Annotated[str | None, typer.Option("--name", metavar="NAME", help="The study's name, in place of the file's.")]
+_AcceptChanges = Annotated[
+    bool, typer.Option("--accept-changes", help="Resume although a built-in simulator's options or files have changed.")
+]
 
 
 def run(
@@ -39,6 +42,7 @@ def run(
     name: _Name = None,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
     as_json: Json = False,
+    accept_changes: _AcceptChanges = False,
 ) -> None:
     """Run a study file's simulator to the budget.
 
@@ -62,7 +66,7 @@ def run(
     with ExitStack() as stack:
         stack.callback(getattr(simulator, "close", lambda: None))
         executor = None if scheduler is None else stack.enter_context(dask_client(scheduler))
-        study = stack.enter_context(study_file.open(db, budget=budget, name=name))
+        study = stack.enter_context(study_file.open(db, budget=budget, name=name, accept_changes=accept_changes))
         if not quiet and (before := study.status()).asked and not before.done:
             note(f"Resuming {where}, which holds {counted(before.told, 'result')}.")
         try:
@@ -78,7 +82,14 @@ def run(
             show_status(study, where)
 
 
-def create(file: _File, db: _Db = None, budget: _Budget = None, name: _Name = None, as_json: Json = False) -> None:
+def create(
+    file: _File,
+    db: _Db = None,
+    budget: _Budget = None,
+    name: _Name = None,
+    as_json: Json = False,
+    accept_changes: _AcceptChanges = False,
+) -> None:
     """Create a study from a study file, to evaluate by hand.
 
     Running it again loses nothing, and takes over a larger budget.
@@ -87,7 +98,7 @@ def create(file: _File, db: _Db = None, budget: _Budget = None, name: _Name = No
       asktell create examples/by_hand.toml
     """
     study_file = _load(file)
-    with study_file.open(db, budget=budget, name=name) as study:
+    with study_file.open(db, budget=budget, name=name, accept_changes=accept_changes) as study:
         if as_json:
             show_json(asdict(study.status()))
         else:

@@ -4,7 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +13,9 @@ from typing import Any
 from asktell import _checks, _limits
 from asktell._errors import AskTellError, show, suggest
 from asktell.cli._common import DEFAULT_NAME
+from asktell.cli._simulator_record import check_record, record_of
 from asktell.problem._problem import Problem
+from asktell.storage._open import find_store
 from asktell.study._study import Study
 from asktell.tables._files import read_bytes, text_of
 
@@ -74,13 +76,30 @@ class StudyFile:
     def timeout(self) -> float | None:
         return self.settings.get("timeout")
 
-    def open(self, db: str | None = None, *, budget: int | None = None, name: str | None = None) -> Study:
+    def open(
+        self, db: str | None = None, *, budget: int | None = None, name: str | None = None, accept_changes: bool = False
+    ) -> Study:
         """Create the study or resume it. The arguments take the place of what the file says."""
         settings = {key: value for key, value in self.settings.items() if key != "timeout"}
         settings["name"] = settings.get("name", DEFAULT_NAME) if name is None else name
         if budget is not None:
             settings["budget"] = budget
-        return Study(self.problem, self.default_db if db is None else db, **settings)
+        problem, where = self.problem, self.default_db if db is None else db
+        if not self.simulator_table:
+            return Study(problem, where, **settings)
+        record = record_of(self.simulator_table, self.path.absolute().parent)
+        if (store := find_store(where, _checks.name(settings["name"], "The study's name"))) is not None:
+            store.close()
+            # Before the settings are taken over, so that a refusal leaves the study as it was.
+            fixed = {key: value for key, value in settings.items() if key not in ("budget", "lease", "retries")}
+            with Study(problem, where, **fixed) as study:
+                check_record(study, record, accept=accept_changes)
+            return Study(problem, where, **settings)
+        with ExitStack() as stack:
+            study = stack.enter_context(Study(problem, where, **settings))
+            check_record(study, record, accept=accept_changes)
+            stack.pop_all()
+        return study
 
 
 def load_study_file(path: str | os.PathLike[str]) -> StudyFile:

@@ -182,6 +182,10 @@ class Store(ABC):
     def events(self, after: int = 0, limit: int | None = None) -> list[EventRow]: ...
 
     @abstractmethod
+    def events_of_kind(self, kind: str) -> list[EventRow]:
+        """For a rare kind, other than "told". Unlike the other calls, it may pass over the whole log."""
+
+    @abstractmethod
     def answer(self, key: str) -> Answer | None: ...
 
     @abstractmethod

@@ -256,6 +256,9 @@ class MemoryStore(Store):
         events = (self._event(run, offset) for run in runs for offset in range(max(after + 1 - run.seq, 0), run.length))
         return list(itertools.islice(events, limit))
 
+    def events_of_kind(self, kind: str) -> list[EventRow]:
+        return [self._event(run, offset) for run in self._runs if run.kind == kind for offset in range(run.length)]
+
     def _event(self, run: _Run, offset: int) -> EventRow:
         seq, position = run.seq + offset, None if run.first is None else run.first + offset
         if run.kind != "told":

@@ -255,6 +255,11 @@ class SqlStore(Store):
                 events.append(EventRow(seq, at, kind, trial, data))
         return events
 
+    def events_of_kind(self, kind: str) -> list[EventRow]:
+        rows = self.database.query(sql.read_events_of_kind, self._key | {"kind": kind})
+        with self._decoding():
+            return [EventRow(seq, at, kind, trial, json.loads(detail or "{}")) for seq, at, trial, detail in rows]
+
     def answer(self, key: str) -> Answer | None:
         rows = self.database.query(sql.read_answer, self._key | {"key": key})
         with self._decoding():

@@ -81,6 +81,11 @@ read_events = (
     .order_by(events.c.seq)
     .limit(_given("limit"))
 )
+read_events_of_kind = (
+    sa.select(events.c.seq, events.c.at, events.c.trial_id, events.c.detail)
+    .where(_ours(events), events.c.kind == _given("kind"))
+    .order_by(events.c.seq)
+)
 
 add_standing = _insert(standing, "trial_id", "seq")
 drop_standing = _delete(standing, "trial_id")

@@ -18,7 +18,8 @@ class Event:
     """asked, told, failed, reclaimed, retracted, extended, switched or configured."""
     trial: int | None
     detail: dict[str, Any]
-    """For a result: F, G, feasible, actual and note. For a failure: reason and retry. Otherwise the new settings."""
+    """For a result: F, G, feasible, actual and note. For a failure: reason and retry. Otherwise the new settings,
+    or what a study file gave the simulator."""
 
 
 def event_of(problem: Problem, row: EventRow) -> Event:

@@ -182,6 +182,15 @@ def test_arrays_are_not_shared_with_the_caller(store):
     assert _everything(store) == before
 
 
+def test_events_are_found_by_kind(store):
+    with store.transaction(write=True):
+        for kind, number in (("configured", 1), ("extended", 2), ("configured", 3)):
+            store.add_event(kind, None, {"number": number})
+    with store.transaction(write=False):
+        assert store.events_of_kind("configured") == store.events()[::2]
+        assert store.events_of_kind("switched") == []
+
+
 def test_the_newest_snapshot_is_kept(store):
     for snapshot in (Snapshot(2**32 - 1, 5, 4, b"\0old"), Snapshot(1, 6, 5, bytes(range(256)))):
         with store.transaction(write=True):
