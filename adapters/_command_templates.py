@@ -15,6 +15,8 @@ from asktell.problem._variables import Choice, Ordinal, Variable
 
 _SUFFIXES = (".template", ".tmpl", ".tpl")
 _WIDEST_FIELD = 1000
+_NUMBER_WIDTH = 20
+_NO_PRECISION = re.compile(r"(.?[<>^])?\d*")
 _BRACES = re.compile(r"(?<!\$)\{(?P<doubled>\{)?(?P<inside>[^{}\r\n]+)\}(?(doubled)\})")
 
 
@@ -119,4 +121,12 @@ def _format_fault(spec: str, samples: Collection[object]) -> str | None:
 def _written(value: object, spec: str) -> str:
     if value is None or (isinstance(value, bool) and not spec.endswith("d")):
         value = {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, float) and _NO_PRECISION.fullmatch(spec):
+        value = _shortened(value)
     return format(value, spec)
+
+
+def _shortened(value: float) -> float:
+    """The nearest number that fits a field of CalculiX or Abaqus, which would drop the end of its exponent."""
+    candidates = (float(f"{value:.{digits}g}") for digits in range(17, 0, -1))
+    return next(number for number in candidates if len(repr(number)) <= _NUMBER_WIDTH)

@@ -106,6 +106,14 @@ def test_a_template_changes_in_its_placeholders_alone(make, tmp_path, encoding):
     assert (trial_folders(tmp_path)[0] / "deck.inp").read_bytes() == filled.encode(encoding)
 
 
+@pytest.mark.parametrize("x", [7.845650376716642e-05, -1.2345678901234567e-100, 1.2345678901234567e22, 0.1 + 0.2])
+def test_a_number_keeps_its_exponent_in_a_program_that_reads_20_characters(make, x):
+    problem = at.Problem({"x": at.Real(-1, 1e30)}, {"f": "min", "g": "min"})
+    simulator = make("print('f =', sys.argv[1][:20], 'g =', sys.argv[2][:20])", "{x}", "{x:>20}", problem=problem)
+    values = simulator({"x": x}).F
+    assert values == pytest.approx([x, x], rel=0 if len(repr(x)) <= 20 else 1e-12, abs=0)
+
+
 @pytest.mark.parametrize(
     ("deck", "message"),
     [

@@ -29,12 +29,57 @@ def read(tmp_path):
         "mass=1000 stress=2 stable=yes",
         "mass = 1000 kg, stress = 2 N/mm2; stable = PASS",
         "&RESULTS\n MASS=  1000.00000    ,\n STRESS=  2.0 ,\n STABLE=T,\n /\n",
-        "mass = 7\nmass = 1000  # was mass=9\n# mass = 8\ninitial mass = 6\nMass = 5" + REST,
+        "mass = 7\nmass = 1000  # was mass=9\n# mass = 8\ninitial mass = 6\nwing.mass = 5\n2 * mass = 4" + REST,
         "\x1b[32mmass\x1b[0m = 1000\rstress=2\r\nstable=.TRUE.\r\n",
+        "mass: 1000 kg\nstress : 2\nstable: yes\nmass: converged at 12:00\nnote: a compiler's remark",
+        "mass=1000 d1=3 stress=2 e2=5 stable=T",
+        "wing: mass = 7\nwing: mass = 1000" + REST,
+        "mass = 1000\nTotal mass = 1.000E+03 kg" + REST,
     ],
 )
 def test_forms_of_results(read, text):
     assert read(text) == at.Outcome([1000], [2, True])
+
+
+EARLY = "mass = 99\nstress = 1\nstable = yes\n"
+
+
+@pytest.mark.parametrize(
+    "end",
+    [
+        "Converged: mass = 12.5\nConverged: stress = 44",
+        "mass = 12.5 kg  stress = 44 MPa",
+        "mass = 12.5 kg stress = 44 MPa",
+        "[12:00:01] mass=12.5, stress=44",
+        "2024-05-01T12:00:01Z - solver - INFO - mass=12.5 stress=44",
+        "MASS = 12.5\nStress = 44",
+        "Final mass = 12.5\n ==> final stress = 44",
+        "iteration 12 mass = 12.5; stress = 44",
+        "mass (kg) = 12.5\nstress [N/mm2] = 44",
+        "mass: 12.5 kg stress: 44 MPa",
+        'Result: {"mass": 12.5, "stress": 44}',
+        "{'mass': 12.5, 'stress': 44}",
+        '{"Mass": 12.5, "STRESS": 44}',
+        "mass = 12.5, stress = 44, allowable stress = 16",
+    ],
+)
+def test_the_final_values_count_in_any_layout(read, end):
+    assert read(EARLY + end) == at.Outcome([12.5], [44, True])
+
+
+@pytest.mark.parametrize(
+    "end",
+    ["dry mass = 12.5", "wing: mass = 12.5", "Time limit reached: mass = 12.5", "mass 12.5", "| mass | 12.5 |",
+     "The mass is 12.5 kg", "mass ...... 12.5", "mass(2) = 12.5", '{"final": {"mass": 12.5}}', "x=1 total mass=12.5"],
+)  # fmt: skip
+def test_a_later_value_that_may_be_the_final_one_fails_the_trial(read, end):
+    with pytest.raises(at.AskTellError, match=r"unclear whether 'mass' is in 'mass = 99' or in .*12\.5"):
+        read(EARLY + end)
+
+
+def test_values_under_different_labels_are_not_taken_for_one(read):
+    with pytest.raises(at.AskTellError, match="unclear"):
+        read("wing: mass = 7\ntail: mass = 2" + REST)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
@@ -55,7 +100,7 @@ def test_numbers(read, text, value):
 @pytest.mark.parametrize(
     "text",
     ["1,5", "1,000.5", "1 000", "1\u00a0000", "1.0 E+03", "0.1E 03", "2 x 10^3", "1 / 2", "******", "", "1_0", "3kg",
-     "true", "1,5 stress=2", "1,5, stress=2", "1 000 stress=2"],
+     "true", "1,5 stress=2", "1,5, stress=2", "1 000 stress=2", "1.0 E+03 stress=2"],
 )  # fmt: skip
 def test_what_could_be_misread_is_refused(read, text):
     with pytest.raises(at.AskTellError, match=r"'mass' is .*not a number"):
