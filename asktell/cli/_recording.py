@@ -2,6 +2,7 @@
 
 import math
 import zlib
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asktell._arrays import Bools, Floats
+from asktell.cli._feasible_column import FeasibleColumn, drop_computed_verdicts
 from asktell.cli._layout import check_word
 from asktell.problem._problem import Problem
 from asktell.storage._contract import PENDING, TOLD
@@ -46,7 +48,9 @@ class _Rehearsed(Exception):
     """Ends a transaction without keeping it."""
 
 
-def record_sheet(study: Study, sheet: Sheet, *, replace: bool = False, dry_run: bool = False) -> Receipt:
+def record_sheet(
+    study: Study, sheet: Sheet, *, replace: bool = False, dry_run: bool = False, feasible: FeasibleColumn | None = None
+) -> Receipt:
     check_batch_size(study.problem, len(sheet.ids))
     receipt, known = Receipt(), _Known(study, sorted({trial for trial in sheet.ids.values() if trial is not None}))
     entries = sheet.entries(known.suggested, known.built)
@@ -55,10 +59,12 @@ def record_sheet(study: Study, sheet: Sheet, *, replace: bool = False, dry_run: 
         for row, trial in sheet.ids.items()
         if trial is not None and trial not in known.suggested
     ]
+    if feasible is not FeasibleColumn.verdict:
+        faults += drop_computed_verdicts(study, sheet, entries, feasible is FeasibleColumn.computed)
     new = _new_entries(study.problem, [it for it in entries if it.id in known.suggested], known, replace, receipt)
     receipt.faults = sorted([*sheet.faults, *faults, *receipt.faults], key=lambda fault: fault.row)
     if not receipt.faults:
-        _store(study, new, [entry for entry in entries if entry.id is None], receipt, dry_run)
+        _store(study, new, [entry for entry in entries if entry.id is None], known.states, receipt, dry_run)
     return receipt
 
 
@@ -129,7 +135,9 @@ def _new_entries(problem: Problem, entries: list[Entry], known: _Known, replace:
     """Of the entries with an id, those that the study lacks. The others are counted, or are faults."""
     measured = [entry for entry in entries if entry.not_evaluated is None]
     X, values = read_designs(problem, [it.params for it in measured]), _report(problem, measured, True).values
-    results = dict(zip((entry.row for entry in measured), _results(X, *values), strict=True))
+    results = dict(
+        zip((entry.row for entry in measured), _results(X, values.F, values.G, values.feasible), strict=True)
+    )
     new: list[Entry] = []
     first_rows: dict[int, int] = {}
     for entry in entries:
@@ -168,7 +176,10 @@ def _report(problem: Problem, entries: list[Entry], by_id: bool) -> Report:
     return read_report(problem, designs, F, G, None, verdicts, None, notes)
 
 
-def _store(study: Study, by_id: list[Entry], by_design: list[Entry], receipt: Receipt, dry_run: bool) -> None:
+def _store(
+    study: Study, by_id: list[Entry], by_design: list[Entry], named: Collection[int], receipt: Receipt, dry_run: bool
+) -> None:
+    """`named` are the ids in the sheet. A row without an id is a further measurement, even if it equals theirs."""
     problem, store = study.problem, study._store
     reports = [_report(problem, entries, entries is by_id) for entries in (by_id, by_design) if entries]
     if not (reports or receipt.not_evaluated):
@@ -181,7 +192,7 @@ def _store(study: Study, by_id: list[Entry], by_design: list[Entry], receipt: Re
             # A retry would be used up each time that the same file is sent.
             _holds.fail(store, header, store.holds([trial]), reason, retry=False)
         for report in reports:
-            _telling.record(problem, store, header, report)
+            _telling.record(problem, store, header, report, named)
         receipt.results = results = Results(problem, store.results(after=events))
         receipt.unchanged += len(by_id) + len(by_design) - len(results)
         outside = results[results.ids >= trials]

@@ -7,6 +7,7 @@ import typer
 
 from asktell._errors import AskTellError, show
 from asktell.cli._common import DEFAULT_NAME, Db, DecimalMark, Json, Name, open_study
+from asktell.cli._feasible_column import FeasibleColumn
 from asktell.cli._receipt import refusal, show_receipt
 from asktell.cli._recording import is_foreign, record_sheet
 from asktell.study._study import Study
@@ -14,6 +15,7 @@ from asktell.tables._cells import CellReader
 from asktell.tables._entries import Sheet
 from asktell.tables._form import Columns
 from asktell.tables._numbers import readings
+from asktell.tables._percent import Percent
 from asktell.tables._table import Row, Table, named_value
 
 
@@ -47,6 +49,17 @@ def tell(
     pass_value: Annotated[
         int | None, typer.Option("--pass-value", metavar="0|1", min=0, max=1, help="The number that means passed.")
     ] = None,
+    percent: Annotated[
+        Percent | None, typer.Option("--percent", metavar="number|share", help="Whether 2% means 2 or 0.02.")
+    ] = None,
+    feasible_column: Annotated[
+        FeasibleColumn | None,
+        typer.Option(
+            "--feasible-column",
+            metavar="verdict|computed",
+            help="Whether TRUE and FALSE under feasible are your verdicts, or what another study made of the values.",
+        ),
+    ] = None,
     blank_formulas: Annotated[
         bool, typer.Option("--blank-formulas", help="Take a formula that has no stored value as an empty cell.")
     ] = False,
@@ -74,7 +87,7 @@ def tell(
         raise AskTellError("Give one of --feasible and --infeasible.")
     if interactive and (dry_run or as_json):
         raise AskTellError("--interactive stores each result as it is typed, so it takes no --dry-run or --json.")
-    reader = CellReader(decimal.mark if decimal else None, pass_value, has_options=True)
+    reader = CellReader(decimal.mark if decimal else None, pass_value, has_options=True, percent=percent)
     with open_study(db, name) as study:
         if interactive:
             from asktell.cli._interactive import Dialogue
@@ -87,7 +100,7 @@ def tell(
             table = _saved_table(study, file, worksheet, encoding, outside)
         sheet = Sheet(table, study.problem, reader, use_ids=not (file and outside), blank_formulas=blank_formulas)
         _check_reports(sheet, file)
-        receipt = record_sheet(study, sheet, replace=replace, dry_run=dry_run)
+        receipt = record_sheet(study, sheet, replace=replace, dry_run=dry_run, feasible=feasible_column)
         if receipt.faults:
             raise refusal(receipt.faults, sheet, file, as_json)
         show_receipt(study, receipt, sheet, dry_run=dry_run, as_json=as_json)

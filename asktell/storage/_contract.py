@@ -77,6 +77,7 @@ class NewResults(NamedTuple):
     actual: dict[int, Floats]
     """By trial id, where the design really built differs."""
     notes: dict[int, str]
+    rejected: Bools | None = None
 
 
 class ResultRows(NamedTuple):
@@ -92,6 +93,8 @@ class ResultRows(NamedTuple):
     feasible: Bools
     tickets: Ints
     progress: Floats
+    rejected: Bools
+    """The verdict was False although a constraint is violated too. Older results do not say, and have False."""
     notes: dict[int, str]
 
 

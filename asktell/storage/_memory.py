@@ -79,7 +79,13 @@ class MemoryStore(Store):
         columns = partial(_Columns, header.budget)
         self._trials = columns(X=floats((0, n)), tickets=ints((0, TICKET_COLUMNS)), state=ints(0), result=ints(0))
         self._results = columns(
-            ids=ints(0), seq=ints(0), F=floats((0, m)), G=floats((0, c)), feasible=np.empty(0, bool), progress=floats(0)
+            ids=ints(0),
+            seq=ints(0),
+            F=floats((0, m)),
+            G=floats((0, c)),
+            feasible=np.empty(0, bool),
+            progress=floats(0),
+            rejected=np.empty(0, bool),
         )
         self._n_results = 0
         self._actual: dict[int, Floats] = {}  # by event number, like the notes
@@ -150,6 +156,7 @@ class MemoryStore(Store):
             G=results.G,
             feasible=results.feasible,
             progress=results.progress,
+            rejected=False if results.rejected is None else results.rejected,
         )
         self._n_results = stop
         self._set("result", ids, rows)
@@ -199,8 +206,11 @@ class MemoryStore(Store):
             self._undo.append(lambda: [self._first_with.pop(digest, None) for digest in new])
             self._first_with |= new
             return
+        trials = {digest: set(known) for digest, known in self.find(list(new)).items()}
         for digest, trial in zip(digests, ids, strict=True):
-            self._set_trials_with(digest, {trial, *self.find([digest]).get(digest, ())})
+            trials.setdefault(digest, set()).add(trial)
+        for digest, every in trials.items():
+            self._set_trials_with(digest, every)
 
     def unindex(self, digest: int, trial: int) -> None:
         self._set_trials_with(digest, set(self.find([digest]).get(digest, ())) - {trial})
@@ -237,7 +247,8 @@ class MemoryStore(Store):
         return self._result_rows(self._trials.arrays["result"][ids])
 
     def _result_rows(self, rows: Ints) -> ResultRows:
-        ids, seq, F, G, feasible, progress = (column.take(rows, axis=0) for column in self._results.arrays.values())
+        columns = (column.take(rows, axis=0) for column in self._results.arrays.values())
+        ids, seq, F, G, feasible, progress, rejected = columns
         X = suggested = self._trials.arrays["X"].take(ids, axis=0)
         notes = {}
         if self._actual or self._notes:
@@ -248,7 +259,7 @@ class MemoryStore(Store):
                 if number in self._notes:
                     notes[trial] = self._notes[number]
         tickets = self._trials.arrays["tickets"].take(ids, axis=0)
-        return ResultRows(ids, seq, suggested, X, F, G, feasible, tickets, progress, notes)
+        return ResultRows(ids, seq, suggested, X, F, G, feasible, tickets, progress, rejected, notes)
 
     def events(self, after: int = 0, limit: int | None = None) -> list[EventRow]:
         first = max(bisect.bisect_right(self._runs, after + 1, key=lambda run: run.seq) - 1, 0)

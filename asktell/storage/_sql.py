@@ -33,6 +33,7 @@ from asktell.storage._contract import (
 )
 from asktell.storage._database import Database
 
+_REJECTED = '{"rejected": true}'
 _NO_LIMIT = 2**31 - 1
 _LIST_SIZES = (1, 8, 128)  # lists of keys are padded to one of these, so that few statements need compiling
 
@@ -150,7 +151,9 @@ class SqlStore(Store):
         for event, f, g, feasible, progress in zip(events, *columns, strict=True):
             actual, note = results.actual.get(event["trial_id"]), results.notes.get(event["trial_id"])
             built = None if actual is None else write_rows(actual[None])[0]
-            event.update(f=f, g=g, feasible=feasible, progress=progress, actual=built, note=note)
+            event.update(f=f, g=g, feasible=feasible, progress=progress, actual=built, note=note, detail=None)
+        for row in () if results.rejected is None else results.rejected.nonzero()[0]:
+            events[row]["detail"] = _REJECTED
         for statement in (sql.add_result, sql.add_standing, sql.drop_hold):
             self.database.execute_many(statement, events)
 
@@ -219,7 +222,8 @@ class SqlStore(Store):
             return self._result_rows(self._in_order(sql.read_results_of, ids))
 
     def _result_rows(self, rows: list[tuple[Any, ...]]) -> ResultRows:
-        ids, seq, x, tickets, f, g, feasible, progress, actual, notes = zip(*rows, strict=True) if rows else [()] * 10
+        columns = zip(*rows, strict=True) if rows else [()] * 11
+        ids, seq, x, tickets, f, g, feasible, progress, actual, notes, details = columns
         X = suggested = read_rows(x, self._n)
         if any(actual):
             X = read_rows([built or asked for built, asked in zip(actual, x, strict=True)], self._n)
@@ -233,6 +237,7 @@ class SqlStore(Store):
             np.array(feasible, bool),
             self._tickets(tickets),
             np.array(progress, np.float64),
+            np.array([detail == _REJECTED for detail in details], bool),
             {trial: note for trial, note in zip(ids, notes, strict=True) if note is not None},
         )
 
@@ -240,7 +245,7 @@ class SqlStore(Store):
         rows = self.database.query(sql.read_events, self._key | {"after": after, "limit": limit or _NO_LIMIT})
         events = []
         with self._decoding():
-            for seq, at, kind, trial, detail, f, g, feasible, _, actual, note in rows:
+            for seq, at, kind, trial, f, g, feasible, _, actual, note, detail in rows:
                 if kind == "told":
                     built = read_row(actual) if actual else None
                     data = {

@@ -72,11 +72,11 @@ read_trials = _among(
     trials.c.id,
 )
 
-_RESULT = ("f", "g", "feasible", "progress", "actual", "note")
+_RESULT = ("f", "g", "feasible", "progress", "actual", "note", "detail")
 add_event = _insert(events, "seq", "at", "kind", "trial_id", "detail")
 add_result = _insert(events, "seq", "at", "kind", "trial_id", *_RESULT)
 read_events = (
-    sa.select(*(events.c[name] for name in ("seq", "at", "kind", "trial_id", "detail", *_RESULT)))
+    sa.select(*(events.c[name] for name in ("seq", "at", "kind", "trial_id", *_RESULT)))
     .where(_ours(events), events.c.seq > _given("after"))
     .order_by(events.c.seq)
     .limit(_given("limit"))

@@ -2,12 +2,14 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from asktell import _checks
 from asktell._arrays import Floats
 from asktell._errors import AskTellError
 from asktell.problem._problem import Problem
 from asktell.study import _values
-from asktell.study._frames import split_frame
+from asktell.study._frames import split_frame, without_blanks
 from asktell.study._outcome import unpacked
 from asktell.study._results import Results
 from asktell.study._targets import Targets, read_changes, read_targets
@@ -24,6 +26,7 @@ class Report(NamedTuple):
 
 
 def read_report(problem: Problem, x: Any, F: Any, G: Any, ids: Any, feasible: Any, actual: Any, note: Any) -> Report:
+    F, G = without_blanks(F), without_blanks(G)
     if isinstance(x, Results) or (_checks.is_frame(x) and F is None and G is None):
         if isinstance(x, Results) and not (F is G is feasible is None):
             raise AskTellError("Results carry their own F, G and verdicts. Tell them alone, or tell results.X.")
@@ -47,3 +50,12 @@ def read_report(problem: Problem, x: Any, F: Any, G: Any, ids: Any, feasible: An
     notes = {row: _checks.text(text, "A note") for row, text in enumerate(note) if text is not None}
     exact = dict(zip(built, read_changes(problem, list(built.values())), strict=True)) if built else {}
     return Report(targets, values, exact, notes)
+
+
+def joined(reports: list[Report]) -> Report:
+    """Single results that are told by design, as one batch."""
+    X = np.concatenate([report.targets.X for report in reports])
+    values = _values.Values._make(map(np.concatenate, zip(*(report.values for report in reports), strict=True)))
+    actual = {row: report.actual[0] for row, report in enumerate(reports) if report.actual}
+    notes = {row: report.notes[0] for row, report in enumerate(reports) if report.notes}
+    return Report(Targets(None, X, False), values, actual, notes)

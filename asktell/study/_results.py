@@ -12,6 +12,8 @@ from asktell._arrays import Bools, Floats, Ints
 from asktell._errors import AskTellError, import_extra, show
 from asktell.problem._problem import Problem
 from asktell.storage._contract import ResultRows
+from asktell.study._frames import NAMES_CAUSES
+from asktell.tables import _verdicts
 from asktell.tables._text import as_text, write_csv
 
 if TYPE_CHECKING:
@@ -55,13 +57,22 @@ class Results:
             raise AskTellError(f"Results are indexed by row, not by {show(index)}. For columns use to_pandas().")
         return Results(self.problem, self._rows, np.atleast_1d(np.arange(len(self))[index]))
 
-    def _columns(self) -> dict[str, list[Any]]:
+    @property
+    def _fails_on_values(self) -> Bools:
+        """The designs that are infeasible by their constraints alone, and so may pass under other limits."""
+        return _verdicts.fails_on_values(self.problem, self.F, self._rows.G) & ~self._rows.rejected
+
+    def _columns(self, *, causes: bool = True) -> dict[str, list[Any]]:
         problem = self.problem
         columns: dict[str, list[Any]] = {problem._column("id"): self.ids.tolist()}
         columns |= {name: [params[name] for params in self.params] for name in problem.variables}
         columns |= dict(zip(problem.objectives, self.F.T.tolist(), strict=True))
         columns |= dict(zip(problem.constraints, self.G.T.tolist(), strict=True))
         columns[problem._column("feasible")] = self.feasible.tolist()
+        # Where values are lacking, an infeasible row can only be read back as a verdict.
+        if causes and problem.constraints and (~self.feasible & _verdicts.is_complete(self.F, self._rows.G)).any():
+            cells = _verdicts.causes(problem, self._rows.G, self.feasible, self._fails_on_values)
+            columns[problem._column("infeasible_by")] = cells
         if any(notes := self.notes):
             columns[problem._column("note")] = notes
         return columns
@@ -71,13 +82,17 @@ class Results:
         return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
 
     def to_pandas(self) -> "pandas.DataFrame":
-        """A column for the id, each variable, objective and constraint, `feasible`, and `note` if there are any."""
+        """A column for the id, each variable, objective and constraint, and `feasible`.
+
+        `infeasible_by` follows if a fully measured design is infeasible, and `note` if there are notes.
+        """
         pd = import_extra("pandas", "pandas")
         # Left to itself, pandas would turn a choice between 1 and 2.5, or None, into floats.
         mixed = {name: len(set(map(type, values))) > 1 for name, values in self._columns().items()}
         frame: pandas.DataFrame = pd.DataFrame(
             {name: pd.Series(values, dtype=object if mixed[name] else None) for name, values in self._columns().items()}
         )
+        frame.attrs[NAMES_CAUSES] = True
         return frame
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
@@ -99,11 +114,8 @@ class Results:
         order = [list(self.problem.constraints).index(name) for name in problem.constraints]
         G = self.G.astype(object)
         G[np.isnan(self._rows.G)] = None
-        # A design that only broke a measured limit is judged afresh against the limits of the new study.
-        margins = self.problem._outputs.margins(self._rows.G)
-        judged_afresh = (margins > 0).any(axis=1) & ~np.isnan(margins).any(axis=1) & np.isfinite(F).all(axis=1)
         designs = self.X if repr(self.problem.variables) == repr(problem.variables) else self.params
-        return designs, F, G[:, order], self.feasible | judged_afresh, self.notes
+        return designs, F, G[:, order], self.feasible | self._fails_on_values, self.notes
 
     def _repr_html_(self) -> str:
         from asktell.study._display import results_html
@@ -112,4 +124,4 @@ class Results:
 
     def __repr__(self) -> str:
         shown = self if len(self) <= 20 else self[np.r_[:10, -10:0]]
-        return as_text(shown._columns(), len(self))
+        return as_text(shown._columns(causes=False), len(self))

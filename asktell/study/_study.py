@@ -15,7 +15,7 @@ from asktell.storage._contract import Answer, Header, ResultRows, Store
 from asktell.storage._database import repeated_if_cut_off
 from asktell.storage._open import Storage, create_store, find_store, load_store
 from asktell.study import _asking, _holds, _selection, _settings, _telling
-from asktell.study._frames import warn_of_trials_left_open
+from asktell.study._frames import check_verdicts, warn_of_trials_left_open
 from asktell.study._history import Event, event_of
 from asktell.study._overview import Follower, Overview
 from asktell.study._report import read_report
@@ -206,8 +206,11 @@ class Study:
         """
         report = read_report(self._problem, x, F, G, ids, feasible, actual, note)
         with self._store.transaction(write=True) as header:
+            known = header.trials
             told = _telling.record(self._problem, self._store, header, report).tolist()
             if ids is None and _checks.is_frame(x):
+                if F is G is feasible is None:
+                    check_verdicts(self._problem, x, [trial >= known for trial in told])
                 warn_of_trials_left_open(self._problem, self._store, x, told)
         return told[0] if report.targets.single else told
 

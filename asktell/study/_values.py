@@ -21,14 +21,20 @@ class Values(NamedTuple):
     F: Floats
     G: Floats
     feasible: Bools
+    rejected: Bools
+    """The verdict was False although a constraint is violated too, so `feasible` alone would not show it."""
+
+
+_Row = tuple[list[float], list[float], bool, bool]
+"""The objectives, the constraints, whether it is feasible if it keeps its limits, and whether its verdict is False."""
 
 
 def read_one(problem: Problem, F: Any, G: Any, verdict: Any) -> Values:
     outputs = problem._outputs
-    objectives, constraints, sound = _read_row(outputs, F, G, verdict)
+    objectives, constraints, sound, vetoed = _read_row(outputs, F, G, verdict)
     measured = np.array([constraints])
     within = not any(margin > 0 for margin in outputs.margins(measured)[0].tolist())
-    return Values(np.array([objectives]), measured, np.array([sound and within]))
+    return Values(np.array([objectives]), measured, np.array([sound and within]), np.array([vetoed and not within]))
 
 
 def read_outcomes(problem: Problem, outcomes: Iterable[Outcome]) -> Values:
@@ -85,13 +91,15 @@ def _read_arrays(outputs: Outputs, count: int, F: Any, G: Any, verdicts: Any) ->
     if verdicts is not None:
         feasible &= verdicts
     if G is None and (verdicts is not None or not width):
-        return Values(objectives, np.full((count, width), np.nan), feasible)
+        return Values(objectives, np.full((count, width), np.nan), feasible, np.zeros(count, bool))
     if (outputs.any_measured and outputs.any_pass_fail) or not _is_array(
         G, "b" if outputs.any_pass_fail else "fiu", count, width
     ):
         return None
     constraints = np.array(G, dtype=np.float64, order="C")
-    return Values(objectives, constraints, feasible & (outputs.margins(constraints) <= 0).all(axis=1))
+    margins = outputs.margins(constraints)
+    rejected = np.zeros(count, bool) if verdicts is None else ~verdicts & (margins > 0).any(axis=1)
+    return Values(objectives, constraints, feasible & (margins <= 0).all(axis=1), rejected)
 
 
 def _is_single_check(outputs: Outputs) -> bool:
@@ -99,15 +107,15 @@ def _is_single_check(outputs: Outputs) -> bool:
     return outputs.any_pass_fail and len(outputs.pass_fail) == 1
 
 
-def _judge(outputs: Outputs, rows: list[tuple[list[float], list[float], bool]]) -> Values:
+def _judge(outputs: Outputs, rows: list[_Row]) -> Values:
     F = np.array([row[0] for row in rows], dtype=np.float64).reshape(len(rows), len(outputs.signs))
     G = np.array([row[1] for row in rows], dtype=np.float64).reshape(len(rows), len(outputs.pass_fail))
-    sound = np.array([row[2] for row in rows], dtype=bool)
-    return Values(F, G, sound & ~(outputs.margins(G) > 0).any(axis=1))
+    sound, vetoed = (np.array([row[part] for row in rows], dtype=bool) for part in (2, 3))
+    violates = (outputs.margins(G) > 0).any(axis=1)
+    return Values(F, G, sound & ~violates, vetoed & violates)
 
 
-def _read_row(outputs: Outputs, F: Any, G: Any, verdict: Any) -> tuple[list[float], list[float], bool]:
-    """The objectives, the constraints, and whether the design is feasible provided that it keeps its limits."""
+def _read_row(outputs: Outputs, F: Any, G: Any, verdict: Any) -> _Row:
     if verdict is not None and not _checks.is_bool(verdict):
         raise AskTellError(f"feasible must be True (passed) or False (failed), not {show(verdict)}.")
     if _checks.is_bool(G) and not _is_single_check(outputs):
@@ -139,7 +147,7 @@ def _read_row(outputs: Outputs, F: Any, G: Any, verdict: Any) -> tuple[list[floa
                 "rejected without them pass feasible=False, and for an evaluation that broke call fail()."
             )
         sound = False
-    return objectives, constraints, sound
+    return objectives, constraints, sound, verdict is not None and not verdict
 
 
 def _unmeasured(names: list[str], values: Sequence[Any]) -> str:

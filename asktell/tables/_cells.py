@@ -11,7 +11,9 @@ from typing import Any, Self
 from asktell import _checks
 from asktell._errors import AskTellError, show
 from asktell.problem._variables import Choice, Integer, Ordinal, Real, Variable
+from asktell.tables._lost_point import before_point_was_lost
 from asktell.tables._numbers import COMMA, POINT, is_rounding, readings
+from asktell.tables._percent import Percent, Percentage, before_percent_sign, hundredth
 from asktell.tables._text import unguarded
 from asktell.tables._words import verdict_of
 
@@ -54,6 +56,7 @@ class CellReader:
     """The decimal marks of the numbers nearby."""
     has_options: bool = False
     """Whether messages may point to the options of `asktell tell`."""
+    percent: Percent | None = None
 
     def beside(self, marks: frozenset[str]) -> Self:
         return replace(self, marks=marks)
@@ -61,6 +64,10 @@ class CellReader:
     def number(self, cell: Any) -> float:
         if _checks.is_number(cell):
             return _checks.number(cell, "The value")
+        if self.percent and isinstance(cell, Percentage):
+            return cell.share if self.percent is Percent.share else cell.number
+        if self.percent and (digits := before_percent_sign(cell)):
+            return hundredth(self.number(digits)) if self.percent is Percent.share else self.number(digits)
         found = self._readings(cell)
         if self.decimal in found:
             return found[self.decimal]
@@ -71,9 +78,9 @@ class CellReader:
             raise AskTellError(f"{show(cell)} is not a number with a decimal {mark}. Correct it, or drop --decimal.")
         if len(found) == 1 or repr(found[POINT]) == repr(found[COMMA]):
             return next(iter(found.values()))
-        written = COMMA if COMMA in cell else POINT
-        if self.marks == {written}:
-            return found[written]
+        used = COMMA if COMMA in cell else POINT
+        if self.marks == {used}:
+            return found[used]
         small, large = sorted(found.values(), key=abs)
         option = ", or give --decimal comma or --decimal point" if self.has_options else ""
         raise AskTellError(
@@ -114,17 +121,21 @@ class CellReader:
 
     def variable(self, variable: Variable, cell: Any, suggested: Any = UNKNOWN) -> Any:
         """The value with its own type. `suggested` comes back exactly if the cell is what a spreadsheet makes of it."""
+        if isinstance(cell, Percentage) and suggested is not UNKNOWN and self._resembles(suggested, cell.share):
+            return suggested
         if isinstance(variable, Ordinal | Choice):
-            return self._listed(variable, cell, suggested)
+            return self._listed(variable, self._as_listed(variable, cell), suggested)
         if suggested is not UNKNOWN and self._is_unedited(variable, cell, suggested):
             return suggested
         value = self.whole(cell) if isinstance(variable, Integer) else self.number(cell)
         if not math.isfinite(value):
             raise AskTellError(f"A design's value must be a finite number, not {show(cell)}.")
-        if suggested is not UNKNOWN and not variable.low <= value <= variable.high and _same_digits(value, suggested):
+        asked = None if suggested is UNKNOWN else suggested
+        if isinstance(variable, Real) and (meant := before_point_was_lost(variable, cell, value, asked)):
             raise AskTellError(
-                f"{show(cell)} is {suggested} without its decimal point, which a spreadsheet set to decimal commas "
-                "drops from a CSV file. Empty the cell, and ask for xlsx sheets from now on."
+                f"{show(cell)} looks like {meant} without its decimal point, which a spreadsheet set to decimal commas "
+                f"drops from a CSV file. Correct it, and ask for xlsx sheets from now on. If {value:.15g} is right, "
+                f"write '{value:.1f} with the apostrophe."
             )
         return value
 
@@ -141,6 +152,14 @@ class CellReader:
             for mark, value in self._readings(cell).items()
             if self.decimal in (None, mark)
         )
+
+    def _as_listed(self, variable: Ordinal | Choice, cell: Any) -> Any:
+        """A percentage as the text that it shows, or else as the number that it stands for among listed numbers."""
+        if not (isinstance(cell, Percentage) or before_percent_sign(cell)):
+            return cell
+        if self.percent and not any(self._resembles(value, str(cell)) for value in variable.values):
+            return self.number(cell)
+        return str(cell)
 
     def _listed(self, variable: Ordinal | Choice, cell: Any, suggested: Any) -> Any:
         if isinstance(cell, Formula) and cell.text in variable.values:  # a CSV file does not mark text as text
@@ -182,8 +201,12 @@ class CellReader:
     def _no_number(self, cell: Any) -> str:
         if damage := self._damage(cell):
             return damage
-        if isinstance(cell, str) and cell.strip().endswith("%") and readings(cell.strip()[:-1]):
-            return f"{show(cell)} could mean a share or a number of percent. Write the number without the sign."
+        if isinstance(cell, Percentage) or before_percent_sign(cell):
+            option = ", or give --percent number or --percent share" if self.has_options else ""
+            return (
+                f"{show(cell)} could mean a share or a number of percent. Write the number without the sign, "
+                f"in a cell that is not formatted as a percentage{option}."
+            )
         if isinstance(cell, bool) or verdict_of(cell) is not None:
             return f"This is measured, so it takes a number and not {show(cell)}."
         return f"{show(cell)} is not a number. Write the number alone, without a unit."
@@ -211,8 +234,3 @@ def _is_written(value: Any, cell: Any) -> bool:
 
 def _folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", unguarded(text.strip())).casefold().split())
-
-
-def _same_digits(value: float, suggested: float) -> bool:
-    digits = [f"{abs(number):.7e}".partition("e")[0] for number in (value, suggested)]
-    return digits[0] == digits[1] and not digits[0].endswith("00") and abs(value) > abs(suggested)

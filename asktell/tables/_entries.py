@@ -19,7 +19,8 @@ from asktell.tables._cells import UNKNOWN, CellReader, Formula, is_blank, is_unm
 from asktell.tables._form import Columns
 from asktell.tables._numbers import POINT
 from asktell.tables._table import Headings, Row, Table, column_letters
-from asktell.tables._words import verdict_of
+from asktell.tables._verdicts import has_export_layout, names_constraints
+from asktell.tables._words import is_boolean, verdict_of
 
 _ById = Mapping[int, Mapping[str, Any]]
 
@@ -41,6 +42,8 @@ class Entry:
     values: dict[str, Any] = field(default_factory=dict)
     """The objectives and constraints that were measured."""
     feasible: bool | None = None
+    may_be_computed: bool = False
+    """Whether `feasible` is a TRUE or FALSE in what looks like an export."""
     not_evaluated: str | None = None
     note: str | None = None
 
@@ -49,7 +52,13 @@ class Sheet:
     """A table as the results of `problem`. Nothing here raises for a bad row: it is added to `faults`."""
 
     def __init__(
-        self, table: Table, problem: Problem, reader: CellReader, *, use_ids: bool = True, blank_formulas: bool = False
+        self,
+        table: Table,
+        problem: Problem,
+        reader: CellReader,
+        *,
+        use_ids: bool = True,
+        blank_formulas: bool = False,
     ) -> None:
         self.columns = Columns(problem)
         self.faults: list[Fault] = []
@@ -57,7 +66,9 @@ class Sheet:
         """The headings that mean nothing to the study, of the columns that hold something."""
         self.origin = table.origin
         self._table, self._problem = table, problem
-        self.positions = self._find_columns(use_ids)
+        positions = self._find_columns()
+        self._may_be_export = has_export_layout(problem, sorted(positions, key=positions.__getitem__))
+        self.positions = {name: position for name, position in positions.items() if use_ids or name != self.columns.id}
         self._rows = {
             row.number: self._by_name(row, blank_formulas)
             for row in table.rows
@@ -89,8 +100,8 @@ class Sheet:
             return row
         return f"{row}, column {column_letters(self.positions[fault.column])} ({fault.column})"
 
-    def _find_columns(self, use_ids: bool) -> dict[str, int]:
-        headings, header = Headings(self.columns.all), self._table.header
+    def _find_columns(self) -> dict[str, int]:
+        headings, header = Headings([*self.columns.all, self.columns.infeasible_by]), self._table.header
         found = [(*headings.candidates(cell), position) for position, cell in enumerate(header.cells)]
         positions: dict[str, int] = {}
         plain = {names[0] for names, had_unit, _ in found if len(names) == 1 and not had_unit}
@@ -103,7 +114,7 @@ class Sheet:
                 self._fault(header.number, None, f"The heading {show(heading)} could be any of {show(names)}.")
             elif positions.setdefault(names[0], position) != position:
                 self._fault(header.number, names[0], f"Column {column_letters(position)} has this heading too.")
-        return {name: position for name, position in positions.items() if use_ids or name != self.columns.id}
+        return positions
 
     def _by_name(self, row: Row, blank_formulas: bool) -> dict[str, Any]:
         cells = {name: row.cells[position] for name, position in self.positions.items() if position < len(row.cells)}
@@ -115,7 +126,8 @@ class Sheet:
         }
 
     def _takes_text(self, name: str) -> bool:
-        return name == self.columns.note or isinstance(self._problem.variables.get(name), Ordinal | Choice)
+        is_listed = isinstance(self._problem.variables.get(name), Ordinal | Choice)
+        return is_listed or name in (self.columns.note, self.columns.infeasible_by)
 
     def _is_in_line(self, row: Row) -> bool:
         """Whether a row of a CSV file is free of stray separators, which would shift its values to other columns."""
@@ -143,7 +155,11 @@ class Sheet:
             for name in self.positions
         }
         # Semicolons come from the editions of Excel in which 1.200 is twelve hundred.
-        overall = frozenset().union(*marks.values()) or frozenset("" if self._table.separator == ";" else POINT)
+        semicolons = self._table.separator == ";"
+        # There the variables may still be text with points, as `ask` wrote them, which says nothing about the results.
+        typed = [own for name, own in marks.items() if not (semicolons and name in self._problem.variables)]
+        overall = frozenset().union(*typed, *(own - {POINT} for own in marks.values()))
+        overall = overall or frozenset("" if semicolons else POINT)
         return {name: reader.beside(own or overall) for name, own in marks.items()}
 
     def _reports(self, cells: Mapping[str, Any]) -> bool:
@@ -163,6 +179,10 @@ class Sheet:
                 read = CellReader.check if name in columns.checks else CellReader.number
                 entry.values[name] = self._read(number, name, read)
         entry.feasible = self._read(number, columns.feasible, CellReader.check)
+        if is_boolean(cells.get(columns.feasible)):
+            entry.may_be_computed = self._may_be_export
+            if names_constraints(cells.get(columns.infeasible_by)):
+                entry.feasible = None
         if len(self.faults) == faults_before:
             self._check_complete(entry)
         if columns.id not in cells:

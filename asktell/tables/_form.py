@@ -16,6 +16,8 @@ class Columns:
         self.id, self.feasible, self.not_evaluated, self.note = map(
             problem._column, ("id", "feasible", "not_evaluated", "note")
         )
+        self.infeasible_by = problem._column("infeasible_by")
+        """Only in exports."""
         self.checks = [name for name, kind in problem.constraints.items() if isinstance(kind, PassFail)]
         self.results = [*problem.objectives, *problem.constraints]
         self.all = [self.id, *problem.variables, *self.results, self.feasible, self.not_evaluated, self.note]

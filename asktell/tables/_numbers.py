@@ -18,6 +18,7 @@ _FORMS = {
     )
     for mark, other in ((POINT, COMMA), (COMMA, POINT))
 }
+_LIKE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
 _LONGEST = 400
 _KEPT_DIGITS = 15
 
@@ -32,6 +33,12 @@ def readings(text: str) -> dict[str, float]:
         if match := form.fullmatch(text):
             found[mark] = float((text.replace(match[2], "") if match[2] else text).replace(mark, POINT))
     return {mark: value for mark, value in found.items() if math.isfinite(value)}
+
+
+def written(number: float) -> str:
+    """For a CSV file. 1.125 gets a fourth decimal, or a spreadsheet set to the other mark would read 1125."""
+    text = str(number)
+    return f"{text}0" if _LIKE_THOUSANDS.fullmatch(text) else text
 
 
 def is_rounding(value: float, exact: float, fewest_digits: int = _KEPT_DIGITS) -> bool:

@@ -1,7 +1,6 @@
 """Finds the table in a CSV or xlsx file, as people save them."""
 
 import csv
-import io
 import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -11,10 +10,11 @@ from asktell import _limits
 from asktell._errors import AskTellError, show
 from asktell.tables._cells import Formula
 from asktell.tables._files import read_bytes, text_of
-from asktell.tables._table import Headings, Row, Table, numbered
+from asktell.tables._table import Headings, Row, Table, numbered, oversized
 
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\n"])"?[,;\t ]*\n', re.IGNORECASE)
+_LINE = re.compile(r".*\n|.+")
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -29,12 +29,20 @@ def read_table(path: Path, names: Collection[str], *, sheet: str | None = None, 
 
             table = read_xlsx(data, headings, sheet)
         else:
+            _check_counts(data)
             table = _read_csv(_decoded(data, encoding), headings)
     except AskTellError as error:
         raise AskTellError(f"Cannot read {path}: {error}") from error.__cause__
     if table is None:
         raise AskTellError(f"{path} has no row of headings such as {show(list(names))}. Add one above the values.")
     return table
+
+
+def _check_counts(data: bytes) -> None:
+    """Before the text is split, which takes many times its size in memory."""
+    lines, cells = (max(data.count(mark) for mark in marks) for marks in (b"\r\n", _SEPARATORS.encode()))
+    if lines > 2 * _limits.BATCH_ROWS or cells > _limits.SHEET_CELLS:
+        raise oversized()
 
 
 def _decoded(data: bytes, encoding: str | None) -> str:
@@ -56,12 +64,16 @@ def _read_csv(text: str, headings: Headings) -> Table | None:
     score, header = found[separator]
     if not score or header is None:
         return None
+    if text.count("\n") > _limits.BATCH_ROWS or text.count(separator) + text.count("\n") > _limits.SHEET_CELLS:
+        below = (row.number > header.number for row in numbered(_records(text, separator, strict=False)))
+        if sum(below) > _limits.BATCH_ROWS:  # counted first, since keeping the rows costs far more
+            raise oversized()
     rows = numbered(_records(text, separator, strict=True, lenient_rows=header.number))
     return Table(header, [Row(n, [*map(_value, cells)]) for n, cells in rows if n > header.number], separator)
 
 
 def _records(text: str, separator: str, *, strict: bool, lenient_rows: int = 0) -> Iterator[list[str]]:
-    lines, number = io.StringIO(text), 0
+    lines, number = (line[0] for line in _LINE.finditer(text)), 0
     lenient, careful = (
         csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=checks) for checks in (False, strict)
     )

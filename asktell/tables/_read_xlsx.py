@@ -3,20 +3,21 @@
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
+from functools import cache, partial
 from typing import Any
 
 from openpyxl import load_workbook
 
-from asktell import _limits
 from asktell._errors import AskTellError, show, suggest
 from asktell.tables._cells import Formula
-from asktell.tables._table import Headings, Row, Table, numbered
+from asktell.tables._percent import Percentage
+from asktell.tables._slim_xlsx import slimmed
+from asktell.tables._table import Headings, Row, Table, numbered, oversized
 from asktell.tables._write_xlsx import ORIGIN_PROPERTY
 
-_FORMULA = re.compile(rb"<(\w+:)?f[\s>/]")
-_NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+"""The parts of a number format in which a % does not multiply by 100."""
 
 
 def read_xlsx(data: bytes, headings: Headings, sheet: str | None) -> Table | None:
@@ -34,22 +35,10 @@ def read_xlsx(data: bytes, headings: Headings, sheet: str | None) -> Table | Non
 
 class _Workbook:
     def __init__(self, data: bytes) -> None:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > _limits.SHEET_UNPACKED_BYTES:
-                raise AskTellError(
-                    f"Unpacked, it is over the limit of {_limits.SHEET_UNPACKED_BYTES / 2**20:g} MB. "
-                    "Copy the results to a workbook of their own."
-                )
-            names = archive.namelist()
-            if "content.xml" in names:
-                raise AskTellError("It is an OpenDocument file. Save it as .xlsx or .csv.")
-            has_formulas = any(_FORMULA.search(archive.read(name)) for name in names if "sheet" in name)
-            # Libraries that write formulas store 0 or nothing for them, and ask the spreadsheet to calculate.
-            self._zeros_are_stand_ins = any(
-                _NEVER_CALCULATED.search(archive.read(name)) for name in names if name.endswith("workbook.xml")
-            )
-        self._values = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-        self._formulas = load_workbook(io.BytesIO(data), read_only=True, keep_links=False) if has_formulas else None
+        self._slim = slim = slimmed(data)
+        opened = partial(load_workbook, read_only=True, keep_links=False)
+        self._values = opened(io.BytesIO(slim.data), data_only=True)
+        self._formulas = opened(io.BytesIO(slim.data)) if slim.has_formulas else None
 
     def table(self, headings: Headings, chosen: str | None) -> Table | None:
         sheets = self._values.worksheets
@@ -70,6 +59,9 @@ class _Workbook:
         return Table(*tables[filled[0]], origin=self._origin()) if filled else None
 
     def _below(self, title: str, header: Row) -> list[Row]:
+        sheet: Any = self._values[title]
+        if sheet._worksheet_path in self._slim.oversized:
+            raise oversized()
         return [row for row in numbered(self._rows(title)) if row.number > header.number]
 
     def _origin(self) -> str | None:
@@ -79,16 +71,27 @@ class _Workbook:
     def _rows(self, title: str) -> Iterator[list[Any]]:
         values = _cells(self._values[title])
         if self._formulas is None:
-            return ([cell.value for cell in row] for row in values)
+            return ([*map(_shown, row)] for row in values)
         pairs = zip(values, _cells(self._formulas[title]), strict=True)
         return ([*map(self._value, row, formulas)] for row, formulas in pairs)
 
     def _value(self, cell: Any, source: Any) -> Any:
         # A formula whose value is "" has none stored either, but its type is text.
-        missing = cell.data_type == "n" and (cell.value is None or (cell.value == 0 and self._zeros_are_stand_ins))
+        missing = cell.data_type == "n" and (cell.value is None or (cell.value == 0 and self._slim.never_calculated))
         if source.data_type == "f" and missing:
             return Formula(str(getattr(source.value, "text", source.value)))
-        return cell.value
+        return _shown(cell)
+
+
+def _shown(cell: Any) -> Any:
+    if type(cell.value) in (int, float) and _is_percentage(cell.number_format):
+        return Percentage(float(cell.value))
+    return cell.value
+
+
+@cache
+def _is_percentage(number_format: str) -> bool:
+    return "%" in _LITERAL.sub("", number_format)
 
 
 def _cells(sheet: Any) -> Any:

@@ -67,13 +67,17 @@ def numbered(rows: Iterable[Sequence[Any]]) -> Iterable[Row]:
     cells = 0
     for number, row in enumerate(rows, 1):
         cells += len(row)
-        if number > 2 * _limits.BATCH_ROWS or cells > _limits.SHEET_CELLS:
-            raise AskTellError(
-                f"The sheet is over the limit of {_limits.BATCH_ROWS:,} rows or {_limits.SHEET_CELLS:,} cells. "
-                "Split it into several files."
-            )
+        if number > 2 * _limits.BATCH_ROWS or len(row) > _limits.SHEET_COLUMNS or cells > _limits.SHEET_CELLS:
+            raise oversized()
         if not all(map(is_blank, row)):
             yield Row(number, row)
+
+
+def oversized() -> AskTellError:
+    return AskTellError(
+        f"The sheet is over the limit of {_limits.BATCH_ROWS:,} rows, {_limits.SHEET_COLUMNS:,} columns or "
+        f"{_limits.SHEET_CELLS:,} cells. Split it into several files."
+    )
 
 
 def named_value(word: str, names: list[str]) -> tuple[str, str]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from asktell.tables._files import replacing
+from asktell.tables._numbers import written
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]|^ ')
@@ -26,7 +27,7 @@ def as_csv(columns: Mapping[str, Sequence[Any]], *, decimal_comma: bool = False)
 
 def _field(value: Any, decimal_comma: bool) -> str:
     if isinstance(value, float):
-        return "" if math.isnan(value) else str(value).replace(".", ",") if decimal_comma else str(value)
+        return "" if math.isnan(value) else written(value).replace(".", "," if decimal_comma else ".")
     if not isinstance(value, str):
         return "" if value is None else str(value)
     text = f"'{value}" if looks_like_formula(value) else value

@@ -110,7 +110,7 @@ def _tell(study: Study, results: list[_messages.Tell]) -> list[int]:
         except AskTellError as error:
             raise AskTellError(f"In item {index} of the list: {error}" if len(results) > 1 else str(error)) from None
     with study._store.transaction(write=True) as header:
-        return [int(_telling.record(study.problem, study._store, header, report)[0]) for report in reports]
+        return _telling.record_each(study.problem, study._store, header, reports)
 
 
 def _report(problem: Problem, result: _messages.Tell) -> Report:

@@ -150,7 +150,8 @@ def _form_of(problem: Problem, result: Results) -> Form:
         "" if not differs else str(kind._position(value)) if isinstance(kind, Ordinal | Choice) else _typed(value)
         for kind, value, differs in zip(problem.variables.values(), result.params[0].values(), changed, strict=True)
     ]
-    explained = result.feasible[0] or (problem._outputs.margins(result._rows.G) > 0).any()
+    violates = (problem._outputs.margins(result._rows.G) > 0).any()
+    explained = result.feasible[0] or (violates and not result._rows.rejected[0])
     trial, note = int(result.ids[0]), result.notes[0] or ""
     return Form(id=trial, outcome="measured" if explained else "rejected", values=values, built=built, note=note)
 

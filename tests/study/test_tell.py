@@ -170,11 +170,11 @@ def test_a_batch_is_stored_whole_or_not_at_all(study):
 
 def test_a_repeat_measurement_is_a_free_outside_result(study):
     trial = study.ask()
-    assert study.tell([trial.x] * 3, [[1, 2], [1, 2.1], [1, 2]], [MET] * 3) == [0, 1, 0]
+    assert study.tell([trial.x] * 3, [[1, 2], [1, 2.1], [1, 2]], [MET] * 3) == [0, 1, 2]
     assert study.tell(trial.x, [1, 2.1], MET) == 1
-    assert study.tell(trial.x, [np.nan, 2.1], MET) == study.tell(trial.x, [-np.nan, 2.1], MET) == 2
+    assert study.tell(trial.x, [np.nan, 2.1], MET) == study.tell(trial.x, [-np.nan, 2.1], MET) == 3
     status = study.status()
-    assert (status.asked, status.told, status.outside) == (1, 3, 2)
+    assert (status.asked, status.told, status.outside) == (1, 4, 3)
     assert len(study.ask(100)) == 39
 
 

@@ -165,3 +165,33 @@ def test_size_limits(read, monkeypatch, limit, value, data):
     monkeypatch.setattr(_limits, limit, value)
     with pytest.raises(AskTellError, match="over the limit"):
         read(data)
+
+
+@pytest.mark.parametrize("data", [CLEAN, workbook(Data=ROWS)], ids=["csv", "xlsx"])
+def test_too_many_rows_are_refused_before_any_is_kept(read, monkeypatch, data):
+    monkeypatch.setattr(_limits, "BATCH_ROWS", 1000)
+    assert read(data) == EXPECTED
+    rows = [ROWS[0], *[ROWS[2][:4]] * 1001]
+    with pytest.raises(AskTellError, match="over the limit of 1,000 rows"):
+        read("\n".join(",".join(map(str, row)) for row in rows) if data is CLEAN else workbook(Data=rows))
+
+
+def test_an_oversized_sheet_beside_the_results_does_no_harm(read, monkeypatch):
+    monkeypatch.setattr(_limits, "BATCH_ROWS", 1000)
+    assert read(workbook(Log=[[0.5]] * 2500, Data=ROWS)) == EXPECTED
+
+
+def test_formatted_empty_cells_do_not_count(read):
+    empty = b"".join(b'<row r="%d"><c r="XFD%d" s="0"/></row>' % (row, row) for row in range(4, 1400))
+    assert read(patched(workbook(Data=ROWS), b"</sheetData>", empty + b"</sheetData>")) == EXPECTED
+
+
+def test_an_empty_cell_keeps_its_place_before_cells_without_an_address(read):
+    data = patched(workbook(Data=[["", *row] for row in ROWS]), rb'<c r="[B-I][23]"', b"<c")
+    assert read(patched(data, rb'<c r="(A[23])".*?(/>|</c>)', rb'<c r="\1"/>')) == EXPECTED
+
+
+@pytest.mark.parametrize("end", [b"</sheetData>", b"</styleSheet>"])
+def test_a_small_workbook_that_inflates_is_refused(read, end):
+    with pytest.raises(AskTellError, match="over the limit of 20 MB"):
+        read(patched(workbook(Data=ROWS), end, b" " * 22 * 2**20 + end))
