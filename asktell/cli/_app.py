@@ -26,6 +26,7 @@ from asktell.cli import (
 )
 from asktell.cli._common import INTERRUPTED, USER_ERROR, note, show
 from asktell.cli._help import PlainCommand, help_of
+from asktell.cli._json_output import OWN_PROCESS
 from asktell.cli._wording import in_command_words, without_password
 
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -62,7 +63,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log, handler = logging.getLogger("asktell"), _Notes(logging.WARNING)
     log.addHandler(handler)
     try:
-        return int(_app_for(first)(arguments, prog_name="asktell", standalone_mode=False) or 0)
+        caller = OWN_PROCESS if arguments is None else None
+        return int(_app_for(first)(arguments, prog_name="asktell", standalone_mode=False, obj=caller) or 0)
     except AskTellError as error:
         note(f"Error: {in_command_words(str(error))}")
         return USER_ERROR

@@ -18,6 +18,7 @@ from typing import Annotated, Any
 import typer
 
 from asktell._errors import AskTellError
+from asktell.cli._json_output import json_stream
 from asktell.cli._wording import without_password
 from asktell.study._study import Study
 from asktell.tables._numbers import COMMA, POINT
@@ -77,7 +78,8 @@ def note(text: str = "") -> None:
 
 def show_json(data: Any) -> None:
     """JSON has no NaN or infinity, so those become null."""
-    show(json.dumps(_finite(data), allow_nan=False))
+    _write(json_stream(), json.dumps(_finite(data), allow_nan=False))
+    json_stream().flush()
 
 
 def command_line(command: str, db: str, name: str, *rest: object) -> str:

@@ -6,6 +6,8 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+from asktell.cli._json_output import OWN_PROCESS, reserved_for_json
+
 
 def help_of(command: Callable[..., None]) -> str:
     """The docstring, with Click's mark that keeps the lines of a paragraph on those that hold examples."""
@@ -15,6 +17,12 @@ def help_of(command: Callable[..., None]) -> str:
 
 class PlainCommand(TyperCommand):
     """Typer would write `{DB}`, `<list[str]>` and `[0<=x<=1]`, and differently from one release to the next."""
+
+    def invoke(self, ctx: Any) -> Any:
+        if not ctx.params.get("as_json"):
+            return super().invoke(ctx)
+        with reserved_for_json(for_good=ctx.obj == OWN_PROCESS):
+            return super().invoke(ctx)
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         return [*map(_placeholder, self._of_kind("argument", ctx)), "[OPTIONS]"]
