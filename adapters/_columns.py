@@ -8,9 +8,14 @@ from asktell._errors import AskTellError, show
 from asktell.tables._cells import CellReader, is_blank, marks_shown
 from asktell.tables._numbers import POINT
 from asktell.tables._read import read_table
+from asktell.tables._table import Table
 
 _UNITS = {"mm": "mm", "cm": "cm", "m": "m", "metre": "m", "meter": "m", "km": "km", "inch": "in", "inches": "in"}
 _UNITS |= {"ft": "ft", "foot": "ft", "feet": "ft", "psi": "psi", "kpa": "kPa", "bar": "bar"}
+_UNITS |= {"metres": "m", "meters": "m", "lm": "m", "mps": "m", "mwc": "m", "mh": "m", "lf": "ft", "fps": "ft"}
+_UNITS |= {"yd": "yd", "yard": "yd", "mile": "mi", "mpa": "MPa", "bars": "bar", "barg": "bar", "psig": "psi"}
+_UNITS |= {"millimetre": "mm", "millimeter": "mm", "millimetres": "mm", "millimeters": "mm"}
+_UNITS |= {"mft": "millifeet", "millifeet": "millifeet"}
 _ENDINGS = ("", "id", "mm", "in", "m", "ft", "psi", "per m", "per ft")
 
 
@@ -25,12 +30,26 @@ class Column(NamedTuple):
 
 def read_columns(path: Path, columns: list[Column]) -> list[tuple[str, list[Any]]]:
     """For each row, its place as a message names it, and its values in those columns that the file has."""
+    table = find_table(path, columns)
+    headings = headings_of(table)
+    found = [(place, column) for column in columns if (place := place_of(path, headings, column)) is not None]
+    return read_rows(path, table, found)
+
+
+def find_table(path: Path, columns: list[Column]) -> Table:
     spellings = [f"{word} {end}".strip() for end in _ENDINGS for column in columns for word in column.words]
-    table = read_table(path, list(dict.fromkeys([column.name for column in columns] + spellings)))
-    headings = ["" if is_blank(cell) else str(cell) for cell in table.header.cells]
-    found = [(place, column) for column in columns if (place := _place(path, headings, column)) is not None]
+    return read_table(path, list(dict.fromkeys([column.name for column in columns] + spellings)))
+
+
+def headings_of(table: Table) -> list[str]:
+    return ["" if is_blank(cell) else str(cell) for cell in table.header.cells]
+
+
+def read_rows(path: Path, table: Table, found: list[tuple[int, Column]]) -> list[tuple[str, list[Any]]]:
+    """As `read_columns`, for columns whose places are known."""
+    headings = headings_of(table)
     if len({place for place, _ in found}) < len(found):
-        raise AskTellError(f"{path} needs the separate columns {show([c.name for c in columns if c.required])}.")
+        raise AskTellError(f"{path} needs the separate columns {show([c.name for _, c in found])}.")
     numbers = [cells[i] for _, cells in table.rows for i, column in found if i < len(cells) and not column.is_text]
     reader = CellReader(marks=marks_shown(numbers) or frozenset({POINT} if table.separator == "," else ()))
     rows = []
@@ -51,12 +70,24 @@ def read_columns(path: Path, columns: list[Column]) -> list[tuple[str, list[Any]
 
 
 def _words(text: str) -> list[str]:
+    text = re.sub(r"\b([IO])\.D\b", r"\1D", text)
     return re.findall(r"[a-z]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower())
 
 
-def _place(path: Path, headings: list[str], column: Column) -> int | None:
+def mentions(heading: str, *phrases: str) -> bool:
+    return any(set(_words(phrase)) <= set(_words(heading)) for phrase in phrases)
+
+
+def unit_of(heading: str) -> str | None:
+    words = _words(heading)
+    if named := [_UNITS[word] for word in words if word in _UNITS]:
+        return named[-1]
+    return "in" if words[-1:] == ["in"] or heading.rstrip(")] ").endswith(('"', "\u2033")) else None
+
+
+def place_of(path: Path, headings: list[str], column: Column) -> int | None:
     for word in column.words:
-        places = [i for i, heading in enumerate(headings) if set(_words(word)) <= set(_words(heading))]
+        places = [i for i, heading in enumerate(headings) if mentions(heading, word)]
         places = [i for i in places if _words(headings[i]) == _words(word)] or places
         if len(places) > 1:
             raise AskTellError(f"{path} has both {headings[places[0]]!r} and {headings[places[1]]!r}. Keep one.")
@@ -69,9 +100,9 @@ def _place(path: Path, headings: list[str], column: Column) -> int | None:
 
 
 def _check_unit(path: Path, heading: str, unit: str | None) -> None:
-    words = _words(heading)
-    named = [_UNITS[word] for word in words if word in _UNITS] or ["in"] * (words[-1] == "in")
-    if unit and named and named[-1] != unit:
+    if unit and (named := unit_of(heading)) not in (None, unit):
         raise AskTellError(
-            f"{path}: the column {heading!r} is in {named[-1]}, but the network file is in {unit}. Convert the column."
+            f"{path}: the column {heading!r} is in {named}, but the network file is in {unit}. Convert the column."
         )
+    if unit and (per := re.search(r"(?:per|/)[ _]*(?!1[ _]*[a-z])\d[\d.,]*[ _]*(?:m|ft|f[eo])", heading, re.I)):
+        raise AskTellError(f"{path}: the column {heading!r} is {per[0]!r}, but must be per {unit}. Convert the column.")

@@ -60,8 +60,9 @@ class Anytown(WaterSimulator):
         actual = None if design == asked else design
         inp, capital = anytown.build(self._inp, design, self._start_level)
         # A design adds nodes and links, so each is opened from its own text: the very file that write_inp gives.
+        # EPANET 2.3 gives slightly other results here, and a benchmark's must stay comparable.
         try:
-            with Project(inp.to_bytes()) as project:
+            with Project(inp.to_bytes(), is_22=True) as project:
                 day = _Day(project, Network(inp, project))
         except EpanetError as error:
             return Outcome(feasible=False, actual=actual, note=f"EPANET found no solution. {error}")

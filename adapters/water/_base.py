@@ -28,9 +28,17 @@ class WaterSimulator(Simulator):
     def _built(self, x: Floats) -> Inp:
         """The network with a design in it."""
 
-    def write_inp(self, design: Any, path: str | Path) -> Path:
-        """Write a design (a trial, its params or a row of `X`) as an EPANET input file."""
-        data, target = self._built(self._vector(design)).to_bytes(), self._target(path)
+    def _exported(self, x: Floats) -> Inp:
+        """The same, in the file as the user gave it."""
+        return self._built(x)
+
+    def write_inp(self, design: Any, path: str | Path, *, repaired: bool = False) -> Path:
+        """Write a design (a trial, its params or a row of `X`) as an EPANET input file.
+
+        Nothing else in the file changes, unless the `repairs` are asked for too.
+        """
+        x = self._vector(design)
+        data, target = (self._built(x) if repaired else self._exported(x)).to_bytes(), self._target(path)
         with replacing(target) as draft:
             draft.write_bytes(data)
         return target

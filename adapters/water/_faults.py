@@ -12,7 +12,8 @@ from ._toolkit import EpanetError, Project
 
 _LONGEST_FIELD = 200  # EPANET copies a field into a message buffer of 256 bytes
 _MOST_FIELDS = 40
-_FIRST_NUMBER = dict.fromkeys((*NODE_SECTIONS, "DEMANDS", "EMITTERS", "PATTERNS", "CURVES"), 1) | {
+_PIPE_FIELDS = 6  # EPANET makes up those that are missing
+_FIRST_NUMBER = dict.fromkeys((*NODE_SECTIONS, "DEMANDS", "EMITTERS", "LEAKAGE", "PATTERNS", "CURVES"), 1) | {
     "PIPES": 3,
     "VALVES": 3,
 }
@@ -46,7 +47,7 @@ def _refusal(inp: Inp, error: EpanetError) -> AskTellError:
     report = error.report.decode(inp.encoding, "replace")
     first = re.search(r"(?:Error \d+: +)+(.*?)(?: in following line.*| +in \[\w+\] section)?:?\s*$", report, re.M)
     reason = first[1].strip() if first else str(error)
-    if quoted := re.search(r";@(\d+)\s*$", report, re.M):
+    if quoted := re.search(r";@(\d+)\s*$", report[first.start() if first else 0 :], re.M):
         line = next((line for line in inp.lines if line.number == int(quoted[1])), None)
     else:
         line = inp.by_id(*(LINK_SECTIONS if "pump" in reason else NODE_SECTIONS)).get(reason.rpartition(" ")[2])
@@ -57,12 +58,14 @@ def _refusal(inp: Inp, error: EpanetError) -> AskTellError:
 
 
 def _fault(inp: Inp, line: Line) -> str | None:
-    """What EPANET 2.2 would misread without a word, or would end the whole process on."""
+    """What EPANET would misread without a word, or would end the whole process on."""
     fields, section = line.fields, line.section
     if section in NAMING_SECTIONS and len(fields[0].encode(inp.encoding)) > LONGEST_ID:
         return f"an id has at most {LONGEST_ID} characters. Shorten it."
     if any(len(field.encode()) > _LONGEST_FIELD for field in fields):
         return f"a value has more than {_LONGEST_FIELD} characters. Shorten it."
+    if section == "PIPES" and len(fields) < _PIPE_FIELDS:
+        return "a syntax error: a pipe needs an id, two nodes, a length, a diameter and a roughness. Fill them in."
     if section == "PATTERNS" and len(fields) > _MOST_FIELDS:
         return f"EPANET reads only {_MOST_FIELDS} values of a line. Split it."
     if section in ("TIMES", "CONTROLS", "RULES") and any(field.count(":") > 2 for field in fields[-2:]):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -13,7 +14,7 @@ LINK_SECTIONS = ("PIPES", "PUMPS", "VALVES")
 NAMING_SECTIONS = (*NODE_SECTIONS, *LINK_SECTIONS, "PATTERNS", "CURVES")
 LONGEST_ID = 31  # bytes
 
-_FIELD = re.compile(r'"[^"]*"?|[^ \t]+')
+_FIELD = re.compile(r'"[^"]*"?|[^ \t\0\x1a]+')
 
 
 class Line(NamedTuple):
@@ -21,6 +22,7 @@ class Line(NamedTuple):
     """In the user's file, or 0 for a line that was added."""
     section: str
     text: str
+    end: str = "\n"
 
     @property
     def fields(self) -> list[str]:
@@ -32,15 +34,20 @@ class Line(NamedTuple):
 
     @property
     def has_data(self) -> bool:
-        return self.text.lstrip(" \t")[:1] not in ("", ";", "[")
+        return self.text.lstrip(" \t\0\x1a")[:1] not in ("", ";", "[")
 
     def starts(self, keyword: str) -> bool:
         """EPANET knows a keyword by its first letters, in any case."""
         return self.text.lstrip(" \t").upper().startswith(keyword)
 
     def with_field(self, position: int, value: str | float) -> Self:
-        start, end = list(_FIELD.finditer(self.text.partition(";")[0]))[position].span()
-        return self._replace(text=self.text[:start] + _written(value).ljust(end - start) + self.text[end:])
+        field = list(_FIELD.finditer(self.text.partition(";")[0]))[position]
+        with suppress(ValueError):
+            if float(field[0]) == value:  # 150.00 stays as it is written
+                return self
+        before, after = self.text[: field.start()], self.text[field.end() :]
+        width = len(field[0]) if after.startswith("  ") else 0  # columns stay in line
+        return self._replace(text=before + _written(value).ljust(width) + after)
 
 
 def _written(value: str | float) -> str:
@@ -52,15 +59,19 @@ class Inp:
     path: Path
     lines: tuple[Line, ...]
     encoding: str = "utf-8"
+    mark: str = ""
+    """The byte-order mark, if there is one."""
 
     @classmethod
-    def parse(cls, path: Path, text: str) -> Self:
-        lines, section = [], ""
-        for number, row in enumerate(re.split(r"\r*\n|\r", text.rstrip("\r\n")), 1):
+    def parse(cls, path: Path, text: str, encoding: str = "utf-8") -> Self:
+        """`to_bytes` gives back exactly what was read."""
+        lines, section, body = [], "", text.lstrip("\ufeff")
+        parts = [*re.split(r"(\r*\n|\r)", body), ""]
+        for number, (row, end) in enumerate(zip(parts[::2], parts[1::2], strict=True), 1):
             if section != "END" and (heading := re.match(r"[ \t]*\[([^\]]*)", row)):
                 section = heading[1].upper()
-            lines.append(Line(number, section, row))
-        return cls(path, tuple(lines))
+            lines.append(Line(number, section, row, end))
+        return cls(path, tuple(lines), encoding, text[: len(text) - len(body)])
 
     def rows(self, *sections: str) -> Iterator[Line]:
         """The lines of these sections that hold data."""
@@ -81,16 +92,18 @@ class Inp:
 
     def adding(self, section: str, rows: Iterable[Iterable[str | float]]) -> Self:
         """With more rows at the end of a section."""
-        added = [Line(0, section, " " + "\t".join(map(_written, row))) for row in rows]
+        end = self.lines[0].end or "\n"
+        added = [Line(0, section, " " + "\t".join(map(_written, row)), end) for row in rows]
         if inside := [i for i, line in enumerate(self.lines) if line.section == section and line.text.strip()]:
             place = inside[-1] + 1
         else:
             place = next((i for i, line in enumerate(self.lines) if line.section == "END"), len(self.lines))
-            added.insert(0, Line(0, section, f"[{section}]"))
-        return replace(self, lines=(*self.lines[:place], *added, *self.lines[place:]))
+            added.insert(0, Line(0, section, f"[{section}]", end))
+        before = [line if line.end else line._replace(end=end) for line in self.lines[:place]]
+        return replace(self, lines=(*before, *added, *self.lines[place:]))
 
     def to_bytes(self) -> bytes:
-        return "".join(line.text + "\n" for line in self.lines).encode(self.encoding)
+        return (self.mark + "".join(line.text + line.end for line in self.lines)).encode(self.encoding)
 
     def error(self, line: Line | None, problem: str) -> AskTellError:
         if line is None:

@@ -1,15 +1,22 @@
 """What stays the same in a network from one solve to the next: its nodes, links and units."""
 
+import math
+
 import numpy as np
 
 from ._inp import Inp
-from ._toolkit import Link, Node, Project
+from ._toolkit import Link, Node, Option, Project
 
 JUNCTION, RESERVOIR, TANK = range(3)
 _CHECK_VALVE_PIPE, _PIPE, _PUMP = range(3)
-_FIRST_METRIC_UNIT = 5  # LPS; before it come CFS, GPM, MGD, IMGD and AFD
-_PSI_PER_FOOT = 0.4333  # EPANET's own constants
-_PRESSURE_PER_HEAD = {"psi": _PSI_PER_FOOT, "m": 1.0, "kPa": 6.895 * _PSI_PER_FOOT / 0.3048}
+_PRESSURE_BREAKER = 5
+_FLOW_UNITS = ("CFS", "GPM", "MGD", "IMGD", "AFD", "L/s", "L/min", "ML/d", "m3/h", "m3/d", "m3/s")
+_FIRST_METRIC_UNIT = 5
+_PRESSURE_UNITS = ("psi", "kPa", "m", "bar", "ft")
+HEADLOSS_FORMULAS = ("Hazen-Williams", "Darcy-Weisbach", "Chezy-Manning")
+# EPANET's own constants. It applies the specific gravity to a pressure, but not to a height of water.
+_HEIGHT_PER_FOOT = {"ft": 1.0, "m": 0.3048}
+_PRESSURE_PER_FOOT = {"psi": 0.4333, "kPa": 0.4333 * 6.895, "bar": 0.4333 * 0.068948}
 
 
 class Network:
@@ -28,10 +35,36 @@ class Network:
         self.elevation = project.reader(Node.ELEVATION, range(len(nodes)))()
         self.length = project.reader(Link.LENGTH, range(len(links)))()
         self.diameter = project.reader(Link.DIAMETER, range(len(links)))()
+        self.roughness = project.reader(Link.ROUGHNESS, range(len(links)))()
+        self.minor_loss = project.reader(Link.MINOR_LOSS, range(len(links)))()
+        self.open_pipes = self.pipes[project.reader(Link.INITIAL_STATUS, self.pipes)() > 0]
+        self.leaks = not project.is_22 and any(
+            project.reader(what, self.pipes)().any() for what in (Link.LEAK_AREA, Link.LEAK_EXPANSION)
+        )
+        self.duration, self.is_pressure_driven = project.duration(), project.is_pressure_driven()
+        self.headloss_formula = HEADLOSS_FORMULAS[int(project.option(Option.HEADLOSS_FORMULA))]
 
+        emitters = project.reader(Node.EMITTER, self.junctions)()
+        demands = [[emitter, *project.base_demands(node)] for node, emitter in enumerate(emitters)]
+        self.consumers = self.junctions[[max(values) > 0 for values in demands]]
+        has_wells = any(min(values) < 0 for values in demands)
+        self.has_inflow = has_wells or bool((self.node_types == RESERVOIR).any())
+        lifts = has_wells or bool(np.isin(link_types, (_PUMP, _PRESSURE_BREAKER)).any())
+        self.highest_head = math.inf if lifts else self._highest_source(project)
+        """What no junction can exceed, whatever the pipes."""
+
+        self.flow_unit = _FLOW_UNITS[project.flow_units()]
         metric = project.flow_units() >= _FIRST_METRIC_UNIT
-        self.length_unit, self.diameter_unit, self.pressure_unit = ("m", "mm", "m") if metric else ("ft", "in", "psi")
-        asked = [line.fields[-1].upper() for line in inp.settings("OPTIONS", "PRESSURE") if len(line.fields) == 2]
-        if metric and asked and asked[-1].startswith("KPA"):
-            self.pressure_unit = "kPa"
-        self.pressure_per_head = _PRESSURE_PER_HEAD[self.pressure_unit] * project.specific_gravity()
+        self.length_unit, self.diameter_unit = ("m", "mm") if metric else ("ft", "in")
+        self.roughness_unit = ("mm" if metric else "millifeet") if self.headloss_formula == "Darcy-Weisbach" else None
+        # Only Anytown, which is in psi, is read by 2.2.
+        self.pressure_unit = unit = _PRESSURE_UNITS[0 if project.is_22 else int(project.option(Option.PRESSURE_UNITS))]
+        per_foot = _HEIGHT_PER_FOOT.get(unit) or _PRESSURE_PER_FOOT[unit] * project.option(Option.SPECIFIC_GRAVITY)
+        self.pressure_per_head = per_foot / _HEIGHT_PER_FOOT[self.length_unit]
+
+    def _highest_source(self, project: Project) -> float:
+        reservoirs = np.flatnonzero(self.node_types == RESERVOIR)
+        if project.reader(Node.PATTERN, reservoirs)().any():
+            return math.inf
+        levels = project.reader(Node.MAX_LEVEL if self.duration else Node.START_LEVEL, self.tanks)()
+        return float(max([*self.elevation[reservoirs], *(self.elevation[self.tanks] + levels)]))

@@ -46,6 +46,7 @@ class Pescara(PipeSizing):
     """
 
     _currency = 1e6
+    _is_22 = True  # a benchmark's results must stay comparable to the last digit
 
     def __init__(self, network: str | Path | None = None, pass_fail: bool = False) -> None:
         path = _downloaded() if network is None else as_path(network, "network")
@@ -58,6 +59,7 @@ class Pescara(PipeSizing):
         super().__init__(
             path, _EUROS_PER_METRE, min_pressure=20, max_pressure=_MAX_PRESSURE, max_velocity=2, pass_fail=pass_fail
         )
+        self._found = self._inp  # few programs can open the published file
 
 
 def _downloaded() -> Path:

@@ -16,17 +16,20 @@ from asktell._errors import AskTellError
 from asktell.problem._constraints import AtMost, Constraint, PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Ordinal
+from asktell.study._earlier import WithFurther, mark_further
 from asktell.study._outcome import Outcome
 
 from .._simulator import as_path
 from ._base import WaterSimulator
+from ._doubts import doubts
 from ._faults import open_checked
 from ._inp import Inp
-from ._measures import resilience, violation
-from ._network import Network
-from ._options import Ids, Limit, read_prices
-from ._repair import read_network
-from ._toolkit import UNBALANCED, EpanetError, Link, Node, Project, message
+from ._limits import FURTHER, judge, read_limits, required_heads
+from ._options import Ids
+from ._prices import read_prices
+from ._repair import read_as_found, repaired
+from ._solver import Simulation, Solver
+from ._toolkit import UNBALANCED, EpanetError, message
 
 _log = logging.getLogger("asktell.adapters.water")
 
@@ -40,9 +43,11 @@ class PipeSizing(WaterSimulator):
     to the price of a unit of length. Each limit is one number, a dict by id, or a file of ids and values; a number
     applies to every pipe, or to `junctions`: "all", "demand" or a list of ids. `pipes` lists the pipes to size.
     The limits must hold throughout the file's simulation, or for `hours` if that is given (0 is a single solve).
+    Every demand must be delivered, and no tank may end more than `max_tank_drop` below its first level.
     """
 
     _currency = 1.0  # the unit of the cost objective, in the price list's money
+    _is_22 = False
 
     def __init__(
         self,
@@ -57,67 +62,65 @@ class PipeSizing(WaterSimulator):
         hours: float | None = None,
         encoding: str | None = None,
         pass_fail: bool = False,
+        max_tank_drop: float | Mapping[Any, float] | None = None,
     ) -> None:
         encoding = None if encoding is None else _checks.text(encoding, "encoding")
-        inp, self.repairs = read_network(as_path(network, "network").absolute(), encoding)
+        self._found = read_as_found(as_path(network, "network").absolute(), encoding)
+        inp, self.repairs = repaired(self._found, encoding)
         self._inp = inp if hours is None else _lasting(inp, hours)
         project, net = open_checked(self._inp)
-        with project:
-            self._network = net
-            nodes, links = Ids("junction", net.node_ids, net.junctions), Ids("pipe", net.link_ids, net.pipes)
-            self._sized = net.pipes if pipes is None else links.find(pipes, "pipes")
-            self._minor_loss = project.reader(Link.MINOR_LOSS, self._sized)()
-            is_open = project.reader(Link.INITIAL_STATUS, net.pipes)() > 0
-            consumers = _consumers(project, net)
-        if not consumers or not len(self._sized):
+        project.close()
+        self._network = net
+        self._sized = net.pipes if pipes is None else Ids("pipe", net.link_ids, net.pipes).find(pipes, "pipes")
+        if not len(net.consumers) or not len(self._sized):
             raise inp.error(None, "the network needs a pipe to size and a junction with a demand. Add them.")
-        if isinstance(junctions, str) and junctions in ("all", "demand"):
-            served = net.junctions if junctions == "all" else np.array(consumers)
-        else:
-            served = nodes.find(junctions, 'junctions, unless it is "all" or "demand",')
         self._prices = read_prices(prices, net)
-        self._limits = {"pressure_deficit": nodes.limit(min_pressure, "min_pressure", served, net.pressure_unit)}
-        if max_pressure is not None:
-            self._limits["pressure_excess"] = nodes.limit(max_pressure, "max_pressure", served, net.pressure_unit)
-        if max_velocity is not None:
-            self._limits["velocity_excess"] = links.limit(max_velocity, "max_velocity", net.pipes, net.length_unit)
-        if min_velocity is not None:
-            flowing = net.pipes[is_open]
-            self._limits["velocity_deficit"] = links.limit(min_velocity, "min_velocity", flowing, net.length_unit)
-        _check_range(self._limits, "pressure", net.node_ids)
-        _check_range(self._limits, "velocity", net.link_ids)
-
-        least = self._limits["pressure_deficit"]
-        self._required = net.elevation.copy()
-        self._required[least.indices] += least.values / net.pressure_per_head
+        self._limits = read_limits(
+            net,
+            junctions,
+            min_pressure=min_pressure,
+            max_pressure=max_pressure,
+            max_velocity=max_velocity,
+            min_velocity=min_velocity,
+            max_tank_drop=max_tank_drop,
+        )
+        self._required = required_heads(net, self._limits)
         self._pass_fail = _checks.flag(pass_fail, "pass_fail")
-        constraints: dict[str, Constraint] = dict.fromkeys(self._limits, AtMost(0))
+        names = dict.fromkeys(limit.constraint for limit in self._limits)
+        constraints: dict[str, Constraint] = dict.fromkeys(names, AtMost(0))
         if self._pass_fail:
-            constraints = {f"{name.partition('_')[0]}_ok": PassFail() for name in self._limits}
+            constraints = {f"{name.partition('_')[0]}_ok": PassFail() for name in names}
         sizes = Ordinal([int(size) if size.is_integer() else size for size in self._prices.diameter.tolist()])
         self._rows = {size: row for row, size in enumerate(sizes.values)}
         variables = {f"pipe_{net.link_ids[pipe]}": sizes for pipe in self._sized}
         self.problem = Problem(variables, {"cost": "min", "resilience": "max"}, constraints)
-        self._solver: _Solver | None = None
+        self._further = len(names.keys() & FURTHER)
+        mark_further(self.problem, self._further)
+        self._solver: Solver | None = None
         self._lock = threading.Lock()
         if self.repairs:
             _log.warning("%s was repaired in memory and is itself unchanged: %s.", inp.path, "; ".join(self.repairs))
+        for doubt in doubts(net, self._limits):
+            _log.warning("%s: %s", inp.path, doubt)
 
     def __call__(self, params: Mapping[str, Any]) -> Outcome:
         chosen = self._price_rows(params)
         cost = float(self._network.length[self._sized] @ self._prices.price[chosen]) / self._currency
         try:
             with self._lock:
-                lowest, beyond, warnings = self._simulate(chosen)
+                day = self._simulate(chosen)
         except EpanetError as error:
             return Outcome([cost, math.nan], feasible=False, note=f"EPANET found no solution. {error}")
-        G: dict[str, Any] = {name: violation(values) for name, values in beyond.items()}
-        note = "; ".join(f"EPANET {message(code)}" for code in sorted(warnings)) or None
+        margins, breaches = judge(self._network, self._limits, day)
+        note = "; ".join([*breaches, *(f"EPANET {message(code)}" for code in sorted(day.warnings))]) or None
+        G: dict[str, Any] = margins
         if self._pass_fail:
             G = {
                 flag: all(G[name] <= 0 for name in G if name.startswith(flag[:-2])) for flag in self.problem.constraints
             }
-        return Outcome([cost, lowest], list(G.values()), feasible=False if UNBALANCED in warnings else None, note=note)
+        values = WithFurther(G.values(), self._further) if self._further else list(G.values())
+        feasible = False if UNBALANCED in day.warnings else None
+        return Outcome([cost, day.resilience], values, feasible=feasible, note=note)
 
     def _price_rows(self, params: Mapping[str, Any]) -> Ints:
         # The full check of a design takes as long as the solve, so it is kept for those that are not plainly right.
@@ -126,37 +129,12 @@ class PipeSizing(WaterSimulator):
                 return np.array([self._rows[params[name]] for name in self.problem.variables])
         return np.searchsorted(self._prices.diameter, self._vector(params))
 
-    def _simulate(self, chosen: Ints) -> tuple[float, dict[str, Floats], set[int]]:
-        """The lowest resilience, how far each junction or pipe goes beyond each limit, and EPANET's warnings."""
-        net, x = self._network, self._prices.diameter[chosen]
+    def _simulate(self, chosen: Ints) -> Simulation:
+        x = self._prices.diameter[chosen]
         if self._solver is None:
-            self._solver = _Solver(self._inp, net, self._sized, self._minor_loss)
-        solver = self._solver
-        solver.set_sizes(x, None if self._prices.roughness is None else self._prices.roughness[chosen])
-        uniformity = self._uniformity(x)
-        needs_velocity = "velocity_excess" in self._limits or "velocity_deficit" in self._limits
-        low, high = np.full(len(net.node_ids), np.inf), np.full(len(net.node_ids), -np.inf)
-        fastest = np.zeros(len(net.link_ids))
-        lowest, warnings = math.inf, set()
-        for _, warning in solver.project.run():
-            head = solver.head()
-            low, high = np.minimum(low, head), np.maximum(high, head)
-            if needs_velocity:
-                fastest = np.maximum(fastest, solver.velocity())
-            # With NaN in second place, min keeps the first: a step without demand does not count.
-            lowest = min(lowest, resilience(net, head, solver.demand(), solver.pump_flow(), self._required, uniformity))
-            warnings.add(warning)
-        measured = {
-            "pressure_deficit": (low - net.elevation) * net.pressure_per_head,
-            "pressure_excess": (high - net.elevation) * net.pressure_per_head,
-            "velocity_excess": fastest,
-            "velocity_deficit": fastest,
-        }
-        beyond = {
-            name: (measured[name][indices] - values) * (1 if name.endswith("excess") else -1)
-            for name, (indices, values) in self._limits.items()
-        }
-        return lowest, beyond, warnings - {0}
+            self._solver = Solver(self._inp, self._network, self._sized, is_22=self._is_22)
+        self._solver.set_sizes(x, None if self._prices.roughness is None else self._prices.roughness[chosen])
+        return self._solver.simulate({limit.measure for limit in self._limits}, self._required, self._uniformity(x))
 
     def _uniformity(self, x: Floats) -> Floats:
         """For each node, the mean diameter of its pipes over the largest."""
@@ -173,18 +151,24 @@ class PipeSizing(WaterSimulator):
         return uniformity
 
     def _built(self, x: Floats) -> Inp:
-        rows, changes = self._inp.by_id("PIPES"), {}
+        return self._with_sizes(self._inp, x)
+
+    def _exported(self, x: Floats) -> Inp:
+        return self._with_sizes(self._found, x)
+
+    def _with_sizes(self, inp: Inp, x: Floats) -> Inp:
+        rows, changes = inp.by_id("PIPES"), {}
         for pipe, chosen in zip(self._sized, np.searchsorted(self._prices.diameter, x), strict=True):
             row = rows[self._network.link_ids[pipe]]
             changes[row] = row.with_field(_DIAMETER_FIELD, self._prices.diameter[chosen])
             if self._prices.roughness is not None:
                 changes[row] = changes[row].with_field(_ROUGHNESS_FIELD, self._prices.roughness[chosen])
-        return self._inp.replacing(changes)
+        return inp.replacing(changes)
 
     def close(self) -> None:
         with self._lock:
             if self._solver is not None:
-                self._solver.project.close()
+                self._solver.close()
             self._solver = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -194,47 +178,9 @@ class PipeSizing(WaterSimulator):
         vars(self).update(state, _solver=None, _lock=threading.Lock())
 
 
-class _Solver:
-    """The toolkit, kept open between designs."""
-
-    def __init__(self, inp: Inp, network: Network, sized: Ints, minor_loss: Floats) -> None:
-        self.project = Project(inp.to_bytes())
-        self.head = self.project.reader(Node.HEAD, range(len(network.node_ids)))
-        self.demand = self.project.reader(Node.DEMAND, range(len(network.node_ids)))
-        self.velocity = self.project.reader(Link.VELOCITY, range(len(network.link_ids)))
-        self.pump_flow = self.project.reader(Link.FLOW, network.pumps)
-        self._diameter = self.project.writer(Link.DIAMETER, sized)
-        self._roughness = self.project.writer(Link.ROUGHNESS, sized)
-        self._minor_loss = self.project.writer(Link.MINOR_LOSS, sized[minor_loss > 0])
-        self._coefficients = minor_loss[minor_loss > 0]
-
-    def set_sizes(self, diameter: Floats, roughness: Floats | None) -> None:
-        self._diameter(diameter)
-        if roughness is not None:
-            self._roughness(roughness)
-        # EPANET rescales a minor loss with each new diameter, and the rounding would carry over to the next design.
-        self._minor_loss(self._coefficients)
-
-
 def _lasting(inp: Inp, hours: float) -> Inp:
     if not 0 <= _checks.finite(hours, "hours") <= 24 * 366:
         raise AskTellError(f"hours must be between 0 and {24 * 366}, not {hours}.")
     minutes, seconds = divmod(round(hours * 3600), 60)
     duration = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return inp.without(inp.settings("TIMES", "DURA")).adding("TIMES", [["Duration", duration]])
-
-
-def _consumers(project: Project, network: Network) -> list[int]:
-    emitters = zip(network.junctions.tolist(), project.reader(Node.EMITTER, network.junctions)(), strict=True)
-    return [node for node, emitter in emitters if max([emitter, *project.base_demands(node)]) > 0]
-
-
-def _check_range(limits: dict[str, Limit], quantity: str, ids: list[str]) -> None:
-    if f"{quantity}_deficit" in limits and f"{quantity}_excess" in limits:
-        least = dict(zip(*limits[f"{quantity}_deficit"], strict=True))
-        for index, most in zip(*limits[f"{quantity}_excess"], strict=True):
-            if least.get(index, -math.inf) > most:
-                raise AskTellError(
-                    f"At {ids[index]!r}, min_{quantity} ({least[index]:g}) is above max_{quantity} ({most:g}), "
-                    "so no design can be feasible. Correct one of them."
-                )

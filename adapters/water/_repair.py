@@ -15,28 +15,38 @@ _DRAWING = ("TITLE", "COORDINATES", "VERTICES", "LABELS", "BACKDROP", "TAGS", "E
 _SECTIONS = {
     *NODE_SECTIONS, *LINK_SECTIONS, *_DRAWING, "CONTROLS", "RULES", "DEMANDS", "SOURCES", "EMITTERS", "PATTERNS",
     "CURVES", "QUALITY", "STATUS", "ROUGHNESS", "ENERGY", "REACTIONS", "MIXING", "REPORT", "TIMES", "OPTIONS",
+    "LEAKAGE",
 }  # fmt: skip
 
 
 def read_network(path: Path, encoding: str | None = None) -> tuple[Inp, list[str]]:
     """The file in a form that EPANET reads, and a note on each repair."""
+    return repaired(read_as_found(path, encoding), encoding)
+
+
+def read_as_found(path: Path, encoding: str | None = None) -> Inp:
     try:
         data = path.read_bytes()
     except OSError as error:
         raise AskTellError(f"The network file {path} cannot be read: {error.strerror}. Check the path.") from None
-    notes: list[str] = []
-    text, encoding = _decode(path, data, encoding, notes)
-    inp = Inp.parse(path, text)
+    return Inp.parse(path, *_decode(path, data, encoding))
+
+
+def repaired(found: Inp, code_page: str | None) -> tuple[Inp, list[str]]:
+    notes = ["dropped the byte-order mark"] if found.mark else []
+    is_unicode = found.encoding.startswith("utf")
+    if not is_unicode and not code_page:
+        notes.append("read its names as Latin-1 (Windows-1252); for another code page, give the option encoding")
+    inp = Inp(found.path, tuple(line._replace(end="\n") for line in found.lines if line.text or line.end))
     for repair in (_padding, _sections, _long_lines, _drawing, _default_pattern, _other_files):
         inp = repair(inp, notes)
     # UTF-8 is what WNTR reads too, but it takes more bytes, and EPANET counts those.
-    ids = inp.by_id(*NAMING_SECTIONS)
-    if not encoding.startswith("utf") and any(len(name.encode()) > LONGEST_ID for name in ids):
-        inp = replace(inp, encoding=encoding)
+    if not is_unicode and any(len(name.encode()) > LONGEST_ID for name in inp.by_id(*NAMING_SECTIONS)):
+        inp = replace(inp, encoding=found.encoding)
     return inp, notes
 
 
-def _decode(path: Path, data: bytes, code_page: str | None, notes: list[str]) -> tuple[str, str]:
+def _decode(path: Path, data: bytes, code_page: str | None) -> tuple[str, str]:
     """The text and its encoding. The user's code page is for a file that is not Unicode."""
     try:
         "a".encode(code_page or "utf-8")
@@ -45,18 +55,13 @@ def _decode(path: Path, data: bytes, code_page: str | None, notes: list[str]) ->
     encoding = encoding_of(data)
     if encoding == "cp1252" and code_page:
         encoding = code_page
-    elif encoding == "cp1252":
-        notes.append("read its names as Latin-1 (Windows-1252); for another code page, give the option encoding")
-        if "\ufffd" in data.decode(encoding, "replace"):  # one of the five bytes that Windows leaves undefined
-            encoding = "latin-1"
+    elif encoding == "cp1252" and "\ufffd" in data.decode(encoding, "replace"):
+        encoding = "latin-1"  # it has one of the five bytes that Windows leaves undefined
     try:
-        text = data.decode(encoding)
+        return data.decode(encoding), encoding
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise AskTellError(f"{path}, line {line}: this is not {encoding} text. Save the file as UTF-8.") from None
-    if text.startswith("\ufeff"):
-        notes.append("dropped the byte-order mark")
-    return text.lstrip("\ufeff"), encoding
 
 
 def _numbers(lines: Iterable[Line]) -> str:
@@ -90,11 +95,9 @@ def _sections(inp: Inp, notes: list[str]) -> Inp:
     unknown = [line for line in inp.lines if line.section and line.section not in _SECTIONS]
     for line in unknown:
         if line.is_heading and any(inp.rows(line.section)):
-            raise inp.error(line, "EPANET 2.2 has no such section. Correct its name, or remove it.")
-    # EPANET 2.3 writes an empty [LEAKAGE], and this option for what 2.2 always does.
-    unknown += [line for line in inp.settings("OPTIONS", "BACKFLOW") if line.fields[-1].upper() == "YES"]
+            raise inp.error(line, "EPANET has no such section. Correct its name, or remove it.")
     if unknown:
-        notes.append(f"dropped what EPANET 2.2 does not know and has no effect ({_numbers(unknown)})")
+        notes.append(f"dropped empty sections that EPANET does not know ({_numbers(unknown)})")
     return inp.without(unknown)
 
 

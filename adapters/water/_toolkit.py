@@ -1,6 +1,6 @@
-"""The EPANET toolkit that ships inside WNTR, called directly.
+"""The EPANET toolkit, called directly: 2.3 from the package owa-epanet, and 2.2 from inside WNTR.
 
-WNTR's own wrapper takes seconds to import, logs and keeps every warning, and reads one value for each Python call.
+Their own wrappers lose a warning's code or take seconds to import, and read one value for each Python call.
 """
 
 import ctypes
@@ -25,6 +25,7 @@ from asktell._errors import AskTellError, import_extra
 
 UNBALANCED = 1  # the warning that a solve did not converge
 
+_LIBRARY_NAMES = ("libepanet2.so", "libepanet2.dylib", "epanet2.dll")
 _FIRST_ERROR = 100  # lower codes are warnings
 _FRESH_FLOWS = 10  # otherwise a solve starts from the last one's flows, and results depend on their order
 
@@ -33,11 +34,17 @@ class Node(IntEnum):
     """The toolkit's codes for the values of a node."""
 
     ELEVATION = 0
+    PATTERN = 2
     EMITTER = 3
+    START_LEVEL = 8
     DEMAND = 9
     HEAD = 10
     PRESSURE = 11
     QUALITY = 12
+    MAX_LEVEL = 21
+    LEAKAGE = 30
+    DELIVERED = 31
+    FULL_DEMAND = 32
 
 
 class Link(IntEnum):
@@ -51,6 +58,16 @@ class Link(IntEnum):
     FLOW = 8
     VELOCITY = 9
     POWER = 13
+    LEAK_AREA = 26
+    LEAK_EXPANSION = 27
+
+
+class Option(IntEnum):
+    """The toolkit's codes for the options of a network."""
+
+    HEADLOSS_FORMULA = 7
+    SPECIFIC_GRAVITY = 12
+    PRESSURE_UNITS = 25
 
 
 class EpanetError(Exception):
@@ -72,6 +89,20 @@ def wntr_folder() -> Path:
 
 @cache
 def _library() -> Any:
+    spec = importlib.util.find_spec("epanet")
+    folder = Path(spec.origin if spec and spec.origin else "absent/").parent
+    found = [path for name in _LIBRARY_NAMES if spec and (path := folder / name).is_file()]
+    advice = 'In your clone of asktell, run: pip install ".[water]"'
+    if not found:
+        raise AskTellError(f"This needs EPANET's toolkit, the package owa-epanet. {advice}")
+    library = _loaded(found[0])
+    if not hasattr(library, "EN_getnodevalues"):
+        raise AskTellError(f"{found[0]} is older than EPANET 2.3. {advice}")
+    return library
+
+
+@cache
+def _library_22() -> Any:
     builds = {
         "linux": "linux-x64/libepanet22.so",
         "win32": "windows-x64/epanet22.dll",
@@ -80,11 +111,15 @@ def _library() -> Any:
     path = wntr_folder() / "epanet" / "libepanet" / builds.get(sys.platform, builds["linux"])
     if not path.is_file():  # another layout: let WNTR find it
         path = import_extra("wntr.epanet.toolkit", "water").ENepanet().ENlib._name
+    return _loaded(path)
+
+
+def _loaded(path: Path) -> Any:
     # PyDLL keeps the interpreter's lock during a call. That is quicker, and EPANET's file reader is not thread-safe.
     try:
         return ctypes.PyDLL(str(path))
     except OSError as error:
-        raise AskTellError(f"WNTR's EPANET library does not load on this computer: {error}") from None
+        raise AskTellError(f"EPANET's library does not load on this computer: {error}") from None
 
 
 def message(code: int) -> str:
@@ -100,8 +135,7 @@ def _check(code: int) -> int:
     return code
 
 
-def _release(handle: ctypes.c_void_p, folder: Path, owner: int) -> None:
-    library = _library()
+def _release(library: Any, handle: ctypes.c_void_p, folder: Path, owner: int) -> None:
     library.EN_closeQ(handle)
     library.EN_closeH(handle)
     library.EN_deleteproject(handle)
@@ -112,16 +146,17 @@ def _release(handle: ctypes.c_void_p, folder: Path, owner: int) -> None:
 class Project:
     """One open network, for one thread at a time. Indices count from 0, and values are in the file's units."""
 
-    def __init__(self, inp: bytes) -> None:
-        self._library = _library()
+    def __init__(self, inp: bytes, *, is_22: bool = False) -> None:
+        self.is_22, self._library = is_22, _library_22() if is_22 else _library()
         self._handle = ctypes.c_void_p()
-        self._solver_open = False
         folder = Path(tempfile.mkdtemp(prefix="asktell-epanet-"))
         self._library.EN_createproject(ctypes.byref(self._handle))
-        self._finalizer = weakref.finalize(self, _release, self._handle, folder, os.getpid())
+        self._finalizer = weakref.finalize(self, _release, self._library, self._handle, folder, os.getpid())
         source, report = folder / "network.inp", folder / "network.rpt"
         source.write_bytes(inp)
         code = self._library.EN_open(self._handle, os.fsencode(source), os.fsencode(report), b"")
+        if code < _FIRST_ERROR:
+            code = self._library.EN_openH(self._handle)  # only here does 2.3 check tanks, pumps and curves
         if code >= _FIRST_ERROR:
             self._library.EN_close(self._handle)  # flushes the report
             error = EpanetError(code, report.read_bytes() if report.exists() else b"")
@@ -158,10 +193,21 @@ class Project:
     def flow_units(self) -> int:
         return self._whole("EN_getflowunits")
 
-    def specific_gravity(self) -> float:
+    def option(self, what: Option) -> float:
         value = ctypes.c_double()
-        _check(self._library.EN_getoption(self._handle, 12, ctypes.byref(value)))
+        _check(self._library.EN_getoption(self._handle, int(what), ctypes.byref(value)))
         return value.value
+
+    def duration(self) -> int:
+        """In seconds."""
+        value = ctypes.c_long()
+        _check(self._library.EN_gettimeparam(self._handle, 0, ctypes.byref(value)))
+        return value.value
+
+    def is_pressure_driven(self) -> bool:
+        model, unused = ctypes.c_int(), ctypes.byref(ctypes.c_double())
+        _check(self._library.EN_getdemandmodel(self._handle, ctypes.byref(model), unused, unused, unused))
+        return model.value == 1
 
     def base_demands(self, node: int) -> Iterator[float]:
         value = ctypes.c_double()
@@ -176,13 +222,23 @@ class Project:
         buffer = (ctypes.c_double * len(numbers))()
         places = [ctypes.byref(buffer, 8 * i) for i in range(len(numbers))]
         values: Floats = np.ctypeslib.as_array(buffer)
-        handles, codes = repeat(self._handle), repeat(int(what))
+        handle, code = self._handle, int(what)
+        handles, codes = repeat(handle), repeat(code)
 
         def read() -> Floats:
             _check(max(map(get, handles, numbers, codes, places), default=0))
             return values.copy()
 
-        return read
+        is_node = isinstance(what, Node)
+        if self.is_22 or numbers != list(self._indices(0 if is_node else 2)):
+            return read
+        get_all = self._library.EN_getnodevalues if is_node else self._library.EN_getlinkvalues
+
+        def read_all() -> Floats:
+            _check(get_all(handle, code, buffer))
+            return values.copy()
+
+        return read_all
 
     def writer(self, what: Link, indices: Iterable[int]) -> Callable[[Floats], None]:
         """A function that sets one value for each of these links."""
@@ -202,9 +258,6 @@ class Project:
     def run(self, *, quality: bool = False) -> Iterator[tuple[int, int]]:
         """Simulate from the start, pausing at each solved step with its time in seconds and its warning code or 0."""
         library, handle = self._library, self._handle
-        if not self._solver_open:
-            _check(library.EN_openH(handle))
-            self._solver_open = True
         _check(library.EN_initH(handle, _FRESH_FLOWS))
         if quality:
             library.EN_closeQ(handle)

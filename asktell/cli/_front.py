@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, note, open_study, show, show_json
-from asktell.cli._layout import results_as_json, show_results, terminal_width
+from asktell.cli._layout import results_as_json, shortened, show_results, terminal_width, wrapped
 from asktell.cli._plot import scatter
 from asktell.study._results import Results
 from asktell.study._study import Study
@@ -77,5 +77,7 @@ def _show_closest(results: Results, *, asked_for: bool) -> None:
     if len(results):
         show("These designs are infeasible, but come closest:")
         show_results(results, verdicts=True)
+        if results.notes[0]:
+            show("\n" + wrapped(f"Note on id {results.ids[0]}: ", shortened(results.notes[0])))
     elif asked_for:
         show("There are no infeasible designs.")

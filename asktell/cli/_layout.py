@@ -23,6 +23,11 @@ def wrapped(label: str, text: str) -> str:
     return textwrap.fill(text, width, initial_indent=label, subsequent_indent=" " * len(label), break_on_hyphens=False)
 
 
+def shortened(remark: object) -> str:
+    """A result's note on one line."""
+    return textwrap.shorten(str(remark), 600, placeholder=" ...")
+
+
 def check_word(passed: Any) -> str | None:
     return None if passed is None else "pass" if passed else "fail"
 

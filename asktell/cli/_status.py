@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, listed_ids, open_study, show, show_json
-from asktell.cli._layout import wrapped
+from asktell.cli._layout import shortened, wrapped
 from asktell.cli._wording import without_password
 from asktell.study._status import Status
 from asktell.study._study import Study
@@ -35,6 +35,8 @@ def show_status(study: Study, db: str) -> None:
         "Budget": f"{now.asked:,} of {counted(now.budget, 'design')} handed out",
         "Results": f"{now.told:,}{outside}; {f'{now.feasible:,} feasible' if now.feasible else 'none feasible yet'}",
     }
+    if now.told and not now.feasible and (closest := study.closest(1)).notes[0]:
+        lines["Closest"] = f"id {closest.ids[0]}: {shortened(closest.notes[0])}"
     if now.pending:
         lines["Pending"] = f"{now.pending:,} waiting for a result ({listed_ids(study.pending().ids.tolist())})"
     if now.failed:

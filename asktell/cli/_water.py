@@ -8,8 +8,9 @@ import typer
 from asktell._errors import AskTellError
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, note, open_study, show, show_json
 from asktell.cli._study_file import load_study_file
-from asktell.problem._problem import Problem
+from asktell.study._earlier import as_stored
 from asktell.study._study import Study
+from asktell.study._values import read_outcomes
 
 if TYPE_CHECKING:
     from asktell.adapters.water._base import WaterSimulator
@@ -26,6 +27,9 @@ def network(
     picture: Annotated[
         Path | None, typer.Option("--map", metavar="FILE.png", help="Draw diameters and pressures (.png, .svg, .pdf).")
     ] = None,
+    repaired: Annotated[
+        bool, typer.Option("--repaired", help="Also make the repairs that the network needed in order to be read.")
+    ] = False,
     name: Name = DEFAULT_NAME,
     as_json: Json = False,
 ) -> None:
@@ -37,16 +41,18 @@ def network(
     if inp is None and picture is None:
         raise AskTellError("Say what to write: --inp design.inp, --map design.png, or both.")
     with open_study(db, name) as study:
-        simulator = _simulator(study_file or _beside(db), study.problem)
+        simulator = _simulator(study_file or _beside(db), study)
         params, feasible = _design(study, trial, command_line("front", db, name))
     written = {}
     if inp is not None:
-        written["inp"] = str(simulator.write_inp(params, inp))
+        written["inp"] = str(simulator.write_inp(params, inp, repaired=repaired))
     if picture is not None:
         simulator.draw(params, picture, title=f"Design {trial}")
         written["map"] = str(picture)
-    if feasible is False:
-        note(f"Design {trial} is infeasible.")
+    if feasible is not None:
+        outcome = simulator(params)  # again, for the result may be older than one of the checks
+        if not (feasible and read_outcomes(simulator.problem, [outcome]).feasible[0]):
+            note(f"Design {trial} is infeasible{f': {outcome.note}' if outcome.note else '.'}")
     if as_json:
         show_json(written)
     else:
@@ -59,14 +65,15 @@ def _beside(db: str) -> Path:
     return path
 
 
-def _simulator(path: Path, problem: Problem) -> "WaterSimulator":
+def _simulator(path: Path, study: Study) -> "WaterSimulator":
     from asktell.adapters.water._base import WaterSimulator
 
     loaded = load_study_file(path).simulator
     simulator = getattr(loaded, "simulator", loaded)  # pass_fail = true may wrap it
     if not isinstance(simulator, WaterSimulator):
         raise AskTellError(f"{path} has no water network. Its simulator must be pipe-sizing, pescara or anytown.")
-    if difference := getattr(loaded, "problem", simulator.problem)._difference(problem):
+    given = as_stored(getattr(loaded, "problem", simulator.problem), study.problem.to_dict(), "the database")
+    if difference := given._difference(study.problem):
         raise AskTellError(f"The database is not that of {path}: {difference}. Give the study file that made it.")
     return simulator
 

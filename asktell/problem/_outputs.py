@@ -23,6 +23,9 @@ def _tolerance(kind: EqualTo) -> float:
 class Outputs:
     """Applies one problem's signs and limits, a matrix at a time."""
 
+    # How many of the last constraints older studies lack, and how many this one lacks: see study/_earlier.py.
+    further = unstored = 0
+
     def __init__(self, objectives: Mapping[str, str], constraints: Mapping[str, Constraint]) -> None:
         self.objective_names = list(objectives)
         self.constraint_names = list(constraints)

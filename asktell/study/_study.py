@@ -14,7 +14,7 @@ from asktell.problem._problem import Problem
 from asktell.storage._contract import Answer, Header, ResultRows, Store
 from asktell.storage._database import repeated_if_cut_off
 from asktell.storage._open import Storage, create_store, find_store, load_store
-from asktell.study import _asking, _holds, _selection, _settings, _telling
+from asktell.study import _asking, _earlier, _holds, _selection, _settings, _telling
 from asktell.study._frames import check_verdicts, warn_of_trials_left_open
 from asktell.study._history import Event, event_of
 from asktell.study._overview import Follower, Overview
@@ -71,6 +71,7 @@ class Study:
             store = create_store(storage, name, problem.to_dict(), _settings.new_header(problem, given))
         try:
             if store.durable:  # also when new, for another process may have created it a moment earlier
+                problem = _earlier.as_stored(problem, store.problem, store.location)
                 _settings.resume(store, problem, given)
         except BaseException:
             store.close()

@@ -12,6 +12,7 @@ from asktell._checks import is_frame, is_sequence
 from asktell._errors import AskTellError, show, suggest
 from asktell.problem._outputs import Outputs
 from asktell.problem._problem import Problem
+from asktell.study._earlier import folded
 from asktell.study._outcome import Outcome
 
 
@@ -122,6 +123,7 @@ def _read_row(outputs: Outputs, F: Any, G: Any, verdict: Any) -> _Row:
         if verdict is not None and verdict != G:
             raise AskTellError(f"G is the verdict {G} but feasible is {verdict}. Give one verdict.")
         G, verdict = None, G
+    G, verdict = folded(outputs, G, verdict)
     told_f = _in_order(F, outputs.objective_names, "objective", "F")
     told_g = _in_order(G, outputs.constraint_names, "constraint", "G")
     objectives = [

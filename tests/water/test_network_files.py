@@ -38,7 +38,7 @@ FOUND = {
     "UTF-16 without a mark": (TEXT.encode("utf-16-be"), None),
     "Latin-1": (TEXT.replace("Mill", "Mühle").encode("latin-1"), "Latin-1"),
     "UTF-8": (TEXT.replace("Mill", "Młyn").encode(), None),
-    "EPANET 2.3": (inserted("[END]", "[LEAKAGE]\n;Pipe\n[OPTIONS]\n BACKFLOW ALLOWED YES").encode(), "2.2"),
+    "empty section": (inserted("[END]", "[NOTES]\n;none").encode(), "empty sections"),
     "long comment": (TEXT.replace("the trunk main", "very " * 400).encode(), "shortened"),
 }
 
@@ -54,7 +54,10 @@ def test_a_file_as_it_is_found_gives_the_same_result(kind, tmp_path):
     assert [note in repair for repair in simulator.repairs] == ([True] if note else [])
     assert path.read_bytes() == data
 
-    written = simulator.write_inp(DESIGN, tmp_path / "written.inp")
+    same = simulator.write_inp([300] + [150] * 17, tmp_path / "same.inp")
+    assert same.read_bytes() == data
+
+    written = simulator.write_inp(DESIGN, tmp_path / "written.inp", repaired=True)
     Project(written.read_bytes()).close()
     model, results = by_wntr(written)
     highest = results.node["pressure"].iloc[0][model.junction_name_list].max()
@@ -72,7 +75,9 @@ def test_names_in_a_code_page_are_kept(name, encoding, tmp_path):
     path = tmp_path / "names.inp"
     path.write_bytes(TEXT.replace(" P18 ", f" {name} ").encode(encoding or "latin-1"))
     simulator = village(network=path, pipes=[name], encoding=encoding)
-    again = village(network=simulator.write_inp({f"pipe_{name}": 50}, tmp_path / "out.inp"), pipes=[name])
+    again = village(
+        network=simulator.write_inp({f"pipe_{name}": 50}, tmp_path / "out.inp"), pipes=[name], encoding=encoding
+    )
     assert list(again.problem.variables) == [f"pipe_{name}"]
 
 
@@ -89,7 +94,7 @@ FAULTS = {
     "nan": (TEXT.replace("41         2.5", "41 nan ;here"), "nan is not a finite number"),
     "twice the same id": (inserted("[RESERVOIRS]", " Farm 41 2.5 ;here"), "duplicate ID"),
     "short line": (inserted(" P18", " P19 Farm Dairy 10 ;here"), "syntax error"),
-    "lone junction": (inserted("[RESERVOIRS]", " Hut 41 1 ;here"), "unconnected node Hut"),
+    "lone junction": (inserted("[RESERVOIRS]", " Hut 41 1 ;here"), "unconnected node .*Hut"),
     "island": (
         inserted("[RESERVOIRS]", " Hut 41 1 ;here\n Barn 40 1").replace(" P18", " P19 Hut Barn 10 100 130\n P18"),
         "no link leads from the junction 'Hut'",
@@ -107,7 +112,7 @@ FAULTS = {
     "long value": (TEXT.replace("H-W", "x" * 300 + " ;here"), "more than 200 characters"),
     "priority without a value": (inserted("[END]", "[RULES]\nRULE 1\nPRIORITY ;here"), "number is missing"),
     "source without a value": (inserted("[END]", "[SOURCES]\n Works CONCEN ;here"), "number is missing"),
-    "unknown section": (inserted("[END]", "[LEAKAGE] ;here\n P1 1 0"), "no such section"),
+    "unknown section": (inserted("[END]", "[LEAKS] ;here\n P1 1 0"), "no such section"),
     "text before the sections": ("Farm 41 2.5 ;here\n" + TEXT, "before the first section"),
 }
 

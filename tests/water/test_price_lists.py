@@ -51,6 +51,10 @@ def test_prices_may_be_a_toml_table():
     [
         ("diameter_in,price\n4,10\n6,20", "'diameter_in' is in in, but the network file is in mm"),
         ("diameter,price per ft\n100,10\n150,20", "is in ft, but the network file is in m"),
+        ("diameter,price per LF\n100,10\n150,20", "is in ft, but"),
+        ("diameter,price per 100 m\n100,10\n150,20", "but must be per m"),
+        ("Outer diameter,price\n110,10\n160,20", "is an outside diameter"),
+        ("DN,ID,price\n110,90,10\n160,ask,20", "'ask' is not a number"),
         ("diameter,weight\n100,10\n150,20", "needs a column 'price'"),
         ("100,10\n150,20", "no row of headings"),
         ("diameter,price 2024,price 2025\n100,10,11\n150,20,21", "has both"),
@@ -65,3 +69,34 @@ def test_a_doubtful_price_list_is_refused(text, words, tmp_path):
     (tmp_path / "prices.csv").write_text(text)
     with pytest.raises(at.AskTellError, match=words):
         village(prices=tmp_path / "prices.csv")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "DN,ID (mm),Price\n110,90,20\n160,130.8,40",
+        "DN,ID,Price\n110,90,20\n160,130.8,40",
+        "Size,I.D.,O.D.,Price\n110,90,110,20\n160,130.8,160,40",
+        "Outside diameter,Inside diameter,Price\n110,90,20\n160,130.8,40",
+        "Nominal bore,Bore,Price\n110,90,20\n160,130.8,40",
+        "diameter_mm,internal_diameter_mm,price\n110,90,20\n160,130.8,40",
+        "ID,diameter,price\n1,90,20\n2,130.8,40",
+        "Internal code,diameter,price\nA-7,90,20\nA-8,130.8,40",
+    ],
+)
+def test_the_bore_is_simulated_and_not_the_size_on_the_label(text, tmp_path):
+    (tmp_path / "prices.csv").write_text(text)
+    assert costs(tmp_path / "prices.csv") == pytest.approx({90: 20, 130.8: 40})
+
+
+def test_a_size_that_may_be_the_outside_is_pointed_out(tmp_path, caplog):
+    (tmp_path / "prices.csv").write_text("DN,SDR,Price\n110,11,20\n160,11,40")
+    village(prices=tmp_path / "prices.csv")
+    assert "'DN' is simulated as the bore" in caplog.text
+
+
+@pytest.mark.parametrize("heading", ["Hazen-Williams C", "C factor", "C"])
+def test_a_roughness_is_found_under_its_other_names(heading, tmp_path):
+    (tmp_path / "prices.csv").write_text(f"diameter,price,{heading}\n150,86,90\n300,236,140")
+    from_file, given = (village(prices=it) for it in (tmp_path / "prices.csv", [[150, 86, 90], [300, 236, 140]]))
+    assert from_file.evaluate([150] * 18)[1].tolist() == given.evaluate([150] * 18)[1].tolist()

@@ -1,0 +1,150 @@
+"""What a design must meet, and the words for where and when it does not."""
+
+import math
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from asktell._arrays import Floats, Ints
+from asktell._errors import AskTellError
+
+from ._measures import violation
+from ._network import Network
+from ._options import Ids
+from ._solver import Measure, Simulation
+
+FURTHER = ("demand_deficit", "tank_deficit")
+"""The constraints that studies stored by release 0.1 lack. They come last."""
+
+_LEVEL_TOLERANCE = {"ft": 0.01, "m": 0.003048}  # EPANET fills and empties a tank only to the nearest second
+
+
+class Limit(NamedTuple):
+    constraint: str
+    option: str | None
+    """The option that sets it. None for what must hold in any network."""
+    measure: Measure
+    sign: int
+    """1 for a greatest value, and -1 for a least one."""
+    indices: Ints
+    values: Floats
+
+
+def read_limits(
+    net: Network,
+    junctions: Any,
+    *,
+    min_pressure: Any,
+    max_pressure: Any,
+    max_velocity: Any,
+    min_velocity: Any,
+    max_tank_drop: Any,
+) -> list[Limit]:
+    """In the order of the problem's constraints."""
+    nodes, links = Ids("junction", net.node_ids, net.junctions), Ids("pipe", net.link_ids, net.pipes)
+    if isinstance(junctions, str) and junctions in ("all", "demand"):
+        served = net.junctions if junctions == "all" else net.consumers
+    else:
+        served = nodes.find(junctions, 'junctions, unless it is "all" or "demand",')
+    least = nodes.limit(min_pressure, "min_pressure", served, net.pressure_unit)
+    limits = [Limit("pressure_deficit", "min_pressure", Measure.LOW_PRESSURE, -1, *least)]
+    if len(others := np.setdiff1d(net.consumers, least.indices)):  # below 0, EPANET delivers water that is not there
+        limits.append(Limit("pressure_deficit", None, Measure.LOW_PRESSURE, -1, others, np.zeros(len(others))))
+    if max_pressure is not None:
+        most = nodes.limit(max_pressure, "max_pressure", served, net.pressure_unit)
+        limits.append(Limit("pressure_excess", "max_pressure", Measure.HIGH_PRESSURE, 1, *most))
+    if max_velocity is not None:
+        most = links.limit(max_velocity, "max_velocity", net.pipes, net.length_unit)
+        limits.append(Limit("velocity_excess", "max_velocity", Measure.TOP_VELOCITY, 1, *most))
+    if min_velocity is not None:
+        least = links.limit(min_velocity, "min_velocity", net.open_pipes, net.length_unit)
+        limits.append(Limit("velocity_deficit", "min_velocity", Measure.TOP_VELOCITY, -1, *least))
+    if net.is_pressure_driven:
+        limits.append(
+            Limit("demand_deficit", None, Measure.UNDELIVERED, 1, net.consumers, np.zeros(len(net.consumers)))
+        )
+    _check_range(limits, "pressure", net.node_ids)
+    _check_range(limits, "velocity", net.link_ids)
+    return limits + _tank_limits(net, max_tank_drop)
+
+
+def _tank_limits(net: Network, given: Any) -> list[Limit]:
+    drop = np.full(len(net.node_ids), _LEVEL_TOLERANCE[net.length_unit])
+    if given is not None:
+        allowed = Ids("tank", net.node_ids, net.tanks).limit(given, "max_tank_drop", net.tanks, net.length_unit)
+        drop[allowed.indices] += allowed.values
+    # Tanks that are a network's only sources cannot but drain.
+    if not (len(net.tanks) and net.duration and (net.has_inflow or given is not None)):
+        return []
+    return [Limit("tank_deficit", "max_tank_drop", Measure.TANK_DROP, 1, net.tanks, drop[net.tanks])]
+
+
+def _check_range(limits: list[Limit], quantity: str, ids: list[str]) -> None:
+    given = {limit.option: dict(zip(limit.indices, limit.values, strict=True)) for limit in limits}
+    least = given.get(f"min_{quantity}", {})
+    for index, most in given.get(f"max_{quantity}", {}).items():
+        if least.get(index, -math.inf) > most:
+            raise AskTellError(
+                f"At {ids[index]!r}, min_{quantity} ({least[index]:g}) is above max_{quantity} ({most:g}), "
+                "so no design can be feasible. Correct one of them."
+            )
+
+
+def required_heads(net: Network, limits: list[Limit]) -> Floats:
+    """Each node's head at its least pressure."""
+    heads = net.elevation.copy()
+    heads[limits[0].indices] += limits[0].values / net.pressure_per_head
+    return heads
+
+
+def judge(net: Network, limits: list[Limit], seen: Simulation) -> tuple[dict[str, float], list[str]]:
+    """Each constraint's value, and for each broken limit the place and the hour at which it is broken most."""
+    parts, breaches = defaultdict(list), []
+    for limit in limits:
+        peak = seen.peaks[limit.measure]
+        beyond = (peak.values[limit.indices] - limit.values) * limit.sign
+        worst = int(beyond.argmax())
+        is_met = beyond[worst] <= 0
+        if not is_met:
+            index, others = limit.indices[worst], int((beyond > 0).sum()) - 1
+            text = _breach(net, limit, index, peak.values[index], limit.values[worst], peak.times[index])
+            breaches.append(text + f", and {others} more fail{'s' * (others == 1)} likewise" * (others > 0))
+        if limit.option or not is_met or limit.constraint not in parts:  # the margin is that of the user's own limit
+            parts[limit.constraint].append(beyond)
+    return {name: violation(np.concatenate(values)) for name, values in parts.items()}, breaches
+
+
+def _breach(net: Network, limit: Limit, index: int, value: float, bound: float, time: int) -> str:
+    when = f"at hour {time // 3600}:{time // 60 % 60:02}"
+    against = f"against {limit.option} {bound:g}"
+    if limit.measure is Measure.TOP_VELOCITY:
+        reach = "has" if limit.sign > 0 else "reaches only"
+        return f"pipe {net.link_ids[index]!r} {reach} {value:.3f} {net.length_unit}/s {when} {against}"
+    name = net.node_ids[index]
+    if limit.measure is Measure.TANK_DROP:
+        return (
+            f"tank {name!r} is {value:.2f} {net.length_unit} lower {when} than at the start "
+            "(max_tank_drop can allow that)"
+        )
+    if limit.measure is Measure.UNDELIVERED:
+        return f"junction {name!r} lacks {value:.3g} {net.flow_unit} of its demand {when}"
+    found = f"junction {name!r} has {value:.2f} {net.pressure_unit} {when}"
+    if limit.option is None:
+        return f"{found}, so it cannot draw its demand"
+    return f"{found} {against}{remark(net, index, bound) if limit.sign < 0 else ''}"
+
+
+def ceiling(net: Network, junction: int) -> float:
+    """The pressure that no design can exceed at a junction."""
+    return float((net.highest_head - net.elevation[junction]) * net.pressure_per_head)
+
+
+def remark(net: Network, junction: int, least: float) -> str:
+    """What makes a least pressure hopeless or needless at this junction."""
+    remarks = []
+    if (most := ceiling(net, junction)) < least:
+        remarks.append(f"no design can give it more than {most:.2f} {net.pressure_unit}")
+    if junction not in net.consumers:
+        remarks.append('it draws no water, and junctions = "demand" leaves such junctions out')
+    return f" ({'; '.join(remarks)})" if remarks else ""
