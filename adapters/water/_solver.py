@@ -93,7 +93,7 @@ class Solver:
             # With NaN in second place, min keeps the first: a step without demand does not count.
             seen.resilience = min(seen.resilience, resilience(net, head, used, self._pump_flow(), required, uniformity))
             seen.warnings.add(warning)
-        if Measure.TANK_DROP in measures:
+        if Measure.TANK_DROP in measures and first is not None:
             seen.peaks[Measure.TANK_DROP].see(first - head, time)
         seen.warnings.discard(0)
         return seen
