@@ -101,7 +101,7 @@ class PipeSizing(WaterSimulator):
         if self.repairs:
             _log.warning("%s was repaired in memory and is itself unchanged: %s.", inp.path, "; ".join(self.repairs))
         for doubt in doubts(net, self._limits):
-            _log.warning("%s: %s", inp.path, doubt)
+            _log.warning("%s: %s", inp.path.name, doubt)
 
     def __call__(self, params: Mapping[str, Any]) -> Outcome:
         chosen = self._price_rows(params)
