@@ -19,8 +19,8 @@ from typing import Any
 from asktell import _checks, _processes
 from asktell._errors import AskTellError, show, suggest
 from asktell._text import read_end
+from asktell.ledger.forms._outcome import Outcome
 from asktell.problem._problem import Problem
-from asktell.study._outcome import Outcome
 
 from ._command_results import read_results
 from ._command_templates import Template, TemplateFile

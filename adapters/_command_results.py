@@ -5,10 +5,10 @@ from pathlib import Path
 from asktell import _checks, _limits
 from asktell._errors import AskTellError, show
 from asktell._text import read_end
+from asktell.ledger.forms._outcome import Outcome
+from asktell.ledger.forms._values import read_outcomes
 from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
-from asktell.study._outcome import Outcome
-from asktell.study._values import read_outcomes
 
 from ._command_lines import NOTE, last_values
 from ._command_values import as_check, as_number

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from asktell import _checks
 from asktell._errors import AskTellError, import_extra, show
+from asktell.ledger.forms._outcome import Outcome
 from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Real
-from asktell.study._outcome import Outcome
 
 from ._simulator import Simulator
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from asktell import _checks, _limits
 from asktell._errors import AskTellError, show, suggest
+from asktell.ledger.forms._outcome import Outcome
 from asktell.problem._constraints import AtMost
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice
-from asktell.study._outcome import Outcome
 
 from . import _osps_attributes
 from ._osps_attributes import Attributes

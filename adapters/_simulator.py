@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from asktell._arrays import Floats
 from asktell._errors import AskTellError, show
+from asktell.ledger.forms._outcome import Outcome
+from asktell.ledger.forms._values import read_outcomes
 from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
-from asktell.study._outcome import Outcome
-from asktell.study._values import read_outcomes
 
 
 def as_path(value: object, what: str) -> Path:

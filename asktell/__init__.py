@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 from asktell import algorithms
 from asktell._errors import AskTellError, ConflictError, StorageError, UnknownTrialError
+from asktell.ledger._history import Event
+from asktell.ledger._results import Results
+from asktell.ledger._status import Status
+from asktell.ledger._trials import Batch, Trial
+from asktell.ledger.forms._outcome import Outcome
 from asktell.problem._constraints import AtLeast, AtMost, EqualTo, PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Real
-from asktell.study._history import Event
-from asktell.study._outcome import Outcome
-from asktell.study._results import Results
-from asktell.study._status import Status
-from asktell.study._trials import Batch, Trial
 
 if TYPE_CHECKING:
     from asktell.storage._copy import copy_study

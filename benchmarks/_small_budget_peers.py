@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from asktell.adapters._simulator import Simulator
+from asktell.ledger.forms._values import read_outcomes
 from asktell.problem._variables import Integer, Ordinal, Real, Variable
-from asktell.study._values import read_outcomes
 
 Run = dict[str, list[Any]]
 """`F` (minimised) and `feasible` for each evaluation, in order."""

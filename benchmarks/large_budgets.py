@@ -13,7 +13,7 @@ from scipy.stats import rankdata
 
 import asktell as at
 from asktell import adapters, analysis
-from asktell.study._batching import batching_for
+from asktell.running._batching import batching_for
 from benchmarks._arguments import parser_for
 from benchmarks._cache import SHARED, cached
 from benchmarks._engineering_fronts import REFERENCE, best_front

@@ -13,7 +13,7 @@ import httpx
 import numpy as np
 
 import asktell as at
-from asktell.web._report import report_html
+from asktell.views._report import report_html
 from tests.support.serving import serving
 
 VARIABLES, ROUNDS, BATCH = 10, 5, 10_000

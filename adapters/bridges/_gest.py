@@ -8,9 +8,9 @@ from typing import Any
 
 from asktell import _checks
 from asktell._errors import AskTellError, import_extra, show
+from asktell.ledger.forms._arguments import read_report
 from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
-from asktell.study._report import read_report
 from asktell.study._study import Study
 
 from ._vocs import GeneratorError, from_vocs, to_vocs

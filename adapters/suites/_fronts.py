@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from asktell._arrays import Bools, Floats
-from asktell.analysis._front import nondominated
+from asktell.analysis._pareto import nondominated
 
 Outputs = Callable[[Floats, Floats], tuple[Floats, Floats]]
 

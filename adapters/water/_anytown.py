@@ -9,9 +9,9 @@ import numpy as np
 from asktell import _checks
 from asktell._arrays import Floats
 from asktell._errors import AskTellError
+from asktell.ledger.forms._outcome import Outcome
 from asktell.problem._constraints import AtMost
 from asktell.problem._problem import Problem
-from asktell.study._outcome import Outcome
 
 from .._simulator import as_path
 from . import _anytown_design as anytown

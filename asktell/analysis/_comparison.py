@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from asktell._arrays import Floats, Ints
-from asktell.analysis._front import nondominated
 from asktell.analysis._indicators import HYPERVOLUME_OBJECTIVES, hypervolume, igd, igd_plus
+from asktell.analysis._pareto import nondominated
 from asktell.analysis._spread import spread
 
 INDICATORS = {"igd+": "IGD+", "igd": "IGD", "hypervolume": "Hypervolume"}

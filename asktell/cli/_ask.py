@@ -25,8 +25,8 @@ from asktell.cli._common import (
     show_json,
 )
 from asktell.cli._layout import show_designs
+from asktell.ledger._trials import Batch
 from asktell.study._study import Study
-from asktell.study._trials import Batch
 from asktell.tables._text import counted
 
 

@@ -15,8 +15,8 @@ from asktell.adapters import _registry as simulators
 from asktell.algorithms import _registry as algorithms
 from asktell.cli._simulator_record import record_of
 from asktell.cli._study_file import load_study_file
+from asktell.ledger._settings import checked_budget
 from asktell.problem._problem import Problem
-from asktell.study._settings import checked_budget
 
 _NEXT_OPTION = re.compile(r",(?=\s*[\w-]+\s*=)")  # not the commas inside a list
 

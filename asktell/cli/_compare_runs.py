@@ -15,7 +15,7 @@ import numpy as np
 
 from asktell._errors import AskTellError, show
 from asktell.analysis._comparison import Run, thinned
-from asktell.analysis._front import nondominated, representatives
+from asktell.analysis._pareto import nondominated, representatives
 from asktell.cli._compare_plan import Entrant, Plan, Subject
 from asktell.study._study import Study
 from asktell.tables._files import replacing

@@ -4,10 +4,10 @@ from enum import StrEnum
 
 import numpy as np
 
+from asktell.ledger import _verdicts
+from asktell.ledger._results import Results
 from asktell.storage._contract import TOLD
-from asktell.study._results import Results
 from asktell.study._study import Study
-from asktell.tables import _verdicts
 from asktell.tables._entries import Entry, Fault, Sheet
 
 

@@ -7,10 +7,10 @@ import typer
 
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, note, open_study, show, show_json
 from asktell.cli._layout import results_as_json, shortened, show_results, terminal_width, wrapped
-from asktell.cli._plot import scatter
-from asktell.study._results import Results
+from asktell.ledger._results import Results
 from asktell.study._study import Study
 from asktell.tables._text import counted
+from asktell.views._text_scatter import scatter
 
 _LISTED, _CLOSEST = 20, 5
 

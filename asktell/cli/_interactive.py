@@ -9,11 +9,11 @@ from asktell._errors import AskTellError
 from asktell.cli._ask import why_nothing
 from asktell.cli._common import command_line, note
 from asktell.cli._wording import in_command_words
-from asktell.study import _holds
+from asktell.ledger import _open_trials
+from asktell.ledger._trials import Trial
+from asktell.ledger.forms._targets import read_designs
+from asktell.ledger.forms._values import read_one
 from asktell.study._study import Study
-from asktell.study._targets import read_designs
-from asktell.study._trials import Trial
-from asktell.study._values import read_one
 from asktell.tables._cells import CellReader
 from asktell.tables._form import Columns, aim_of, limit_of
 from asktell.tables._table import named_value
@@ -182,7 +182,7 @@ class Dialogue:
         (answers, fate), store = self._past[-1], self._study._store
         if fate == "broke":
             with store.transaction(write=True) as header:
-                _holds.offer_again(store, header, store.holds([answers.trial.id]))
+                _open_trials.offer_again(store, header, store.holds([answers.trial.id]))
         elif fate == "told":
             self._study.retract(answers.trial)
         if len(answers.values) == len(self._columns.results):

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from asktell.cli._common import note, show
-from asktell.study._results import Results
-from asktell.study._trials import Batch
+from asktell.ledger._results import Results
+from asktell.ledger._trials import Batch
 from asktell.tables._form import Columns
 from asktell.tables._text import aligned, counted, shown
 

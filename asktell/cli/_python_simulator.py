@@ -21,7 +21,7 @@ from asktell._arrays import Floats
 from asktell._errors import AskTellError, show, suggest
 from asktell.adapters._simulator import Simulator
 from asktell.cli._paths import with_paths_from
-from asktell.study._outcome import Outcome
+from asktell.ledger.forms._outcome import Outcome
 
 
 def load_python(target: str, folder: Path, options: Mapping[str, Any]) -> Callable[..., Any]:

@@ -12,14 +12,14 @@ import numpy as np
 from asktell._arrays import Bools, Floats
 from asktell.cli._feasible_column import FeasibleColumn, drop_computed_verdicts
 from asktell.cli._layout import check_word
+from asktell.ledger import _open_trials, _telling
+from asktell.ledger._results import Results
+from asktell.ledger._trials import Batch
+from asktell.ledger.forms._arguments import Report, read_report
+from asktell.ledger.forms._targets import Targets, check_batch_size, matches, read_designs
 from asktell.problem._problem import Problem
 from asktell.storage._contract import PENDING, TOLD
-from asktell.study import _holds, _telling
-from asktell.study._report import Report, read_report
-from asktell.study._results import Results
 from asktell.study._study import Study
-from asktell.study._targets import Targets, check_batch_size, matches, read_designs
-from asktell.study._trials import Batch
 from asktell.tables._entries import Entry, Fault, Sheet
 from asktell.tables._numbers import is_rounding
 from asktell.tables._text import shown
@@ -190,7 +190,7 @@ def _store(
             _telling.retract(problem, store, header, Targets(np.array(receipt.replaced), None, False))
         for trial, reason in receipt.not_evaluated.items():
             # A retry would be used up each time that the same file is sent.
-            _holds.fail(store, header, store.holds([trial]), reason, retry=False)
+            _open_trials.fail(store, header, store.holds([trial]), reason, retry=False)
         for report in reports:
             _telling.record(problem, store, header, report, named)
         receipt.results = results = Results(problem, store.results(after=events))

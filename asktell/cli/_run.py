@@ -51,7 +51,7 @@ def run(
     Example:
       asktell run examples/ibeam.toml --workers 4
     """
-    from asktell.study._engines import dask_client
+    from asktell.running._engines import dask_client
 
     study_file = _load(file)
     simulator, where = study_file.simulator, study_file.default_db if db is None else db

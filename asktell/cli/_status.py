@@ -5,7 +5,7 @@ from dataclasses import asdict
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, listed_ids, open_study, show, show_json
 from asktell.cli._layout import shortened, wrapped
 from asktell.cli._wording import without_password
-from asktell.study._status import Status
+from asktell.ledger._status import Status
 from asktell.study._study import Study
 from asktell.tables._text import counted
 

@@ -8,9 +8,9 @@ import typer
 from asktell._errors import AskTellError
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, note, open_study, show, show_json
 from asktell.cli._study_file import load_study_file
-from asktell.study._earlier import as_stored
+from asktell.ledger._earlier import as_stored
+from asktell.ledger.forms._values import read_outcomes
 from asktell.study._study import Study
-from asktell.study._values import read_outcomes
 
 if TYPE_CHECKING:
     from asktell.adapters.water._base import WaterSimulator

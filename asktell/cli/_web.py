@@ -75,7 +75,7 @@ def report(
     Example:
       asktell report beam.db --out beam.html
     """
-    from asktell.web._report import report_html
+    from asktell.views._report import report_html
 
     path = out or Path(f"{'report' if '://' in db else Path(db).stem}.html")
     if path.is_file() and path.suffix.lower() not in (".html", ".htm"):

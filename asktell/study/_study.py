@@ -10,20 +10,20 @@ import numpy as np
 from asktell import _checks, _limits
 from asktell._errors import AskTellError, show
 from asktell.algorithms import _registry
+from asktell.ledger import _asking, _earlier, _front, _open_trials, _settings, _telling
+from asktell.ledger._history import Event, event_of
+from asktell.ledger._overview import Follower, Overview
+from asktell.ledger._replay import Search
+from asktell.ledger._results import Results
+from asktell.ledger._status import Status, status_of
+from asktell.ledger._trials import Batch, Trial
+from asktell.ledger.forms._arguments import read_report
+from asktell.ledger.forms._frames import check_verdicts, warn_of_trials_left_open
+from asktell.ledger.forms._targets import check_batch_size, read_trials
 from asktell.problem._problem import Problem
 from asktell.storage._contract import Answer, Header, ResultRows, Store
 from asktell.storage._database import repeated_if_cut_off
 from asktell.storage._open import Storage, create_store, find_store, load_store
-from asktell.study import _asking, _earlier, _holds, _selection, _settings, _telling
-from asktell.study._frames import check_verdicts, warn_of_trials_left_open
-from asktell.study._history import Event, event_of
-from asktell.study._overview import Follower, Overview
-from asktell.study._report import read_report
-from asktell.study._results import Results
-from asktell.study._search import Search
-from asktell.study._status import Status, status_of
-from asktell.study._targets import check_batch_size, read_trials
-from asktell.study._trials import Batch, Trial
 
 _log = logging.getLogger("asktell")
 
@@ -224,8 +224,8 @@ class Study:
         targets, retry = read_trials(self._problem, trial), _checks.flag(retry, "retry")
         text = _checks.storable(str(reason))[-_limits.TEXT_CHARACTERS :]
         with self._store.transaction(write=True) as header:
-            _holds.fail(
-                self._store, header, _holds.open_holds(self._problem, self._store, header, targets), text, retry
+            _open_trials.fail(
+                self._store, header, _open_trials.open_holds(self._problem, self._store, header, targets), text, retry
             )
 
     @repeated_if_cut_off
@@ -237,8 +237,8 @@ class Study:
         targets = read_trials(self._problem, trial)
         seconds = None if lease is None else _settings.checked_lease(lease)
         with self._store.transaction(write=True) as header:
-            holds = _holds.open_holds(self._problem, self._store, header, targets)
-            _holds.renew(self._store, holds, seconds or header.lease)
+            holds = _open_trials.open_holds(self._problem, self._store, header, targets)
+            _open_trials.renew(self._store, holds, seconds or header.lease)
 
     @repeated_if_cut_off
     def reclaim(self, *, failed: bool = False) -> int:
@@ -246,7 +246,7 @@ class Study:
         failed = _checks.flag(failed, "failed")
         with self._store.transaction(write=True) as header:
             holds = {trial: hold for trial, hold in self._store.holds().items() if failed or not hold.failed}
-            _holds.offer_again(self._store, header, holds)
+            _open_trials.offer_again(self._store, header, holds)
         return len(holds)
 
     @repeated_if_cut_off
@@ -283,12 +283,12 @@ class Study:
     def front(self, size: int | None = None) -> Results:
         """Every feasible non-dominated design, or `size` of them that keep the extremes and cover the front evenly."""
         size, rows = None if size is None else _checks.whole(size, "size", 1), self._standing()
-        return Results(self._problem, rows, _selection.front_rows(self._problem, rows, size))
+        return Results(self._problem, rows, _front.front_rows(self._problem, rows, size))
 
     def closest(self, size: int = 5) -> Results:
         """The infeasible designs that come nearest to meeting the constraints, for when the front is still empty."""
         size, rows = _checks.whole(size, "size", 1), self._standing()
-        return Results(self._problem, rows, _selection.closest_rows(self._problem, rows, size))
+        return Results(self._problem, rows, _front.closest_rows(self._problem, rows, size))
 
     @repeated_if_cut_off
     def population(self) -> Results:
@@ -317,7 +317,7 @@ class Study:
 
     def plot(self) -> dict[str, Any]:
         """The report's Plotly figures by name: "front", "progress" and "constraints". A notebook displays them all."""
-        from asktell.study._charts import plot
+        from asktell.views._figures import plot
 
         return plot(self._overview())
 
@@ -354,7 +354,7 @@ class Study:
         `progress` is True or False for a bar on standard error, by default shown in a terminal or notebook, or a
         function that is given the `Status` whenever results have been stored.
         """
-        from asktell.study._optimize import optimize
+        from asktell.running._optimize import optimize
 
         optimize(self, evaluate, workers=workers, executor=executor, timeout=timeout, progress=progress)
 
@@ -370,7 +370,7 @@ class Study:
         self.close()
 
     def _repr_html_(self) -> str | None:
-        from asktell.study._display import study_html
+        from asktell.views._summary import study_html
 
         return None if self._closed else study_html(repr(self)[1:-1], self._problem, self.status())
 

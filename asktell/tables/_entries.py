@@ -12,6 +12,7 @@ import numpy as np
 
 from asktell import _checks
 from asktell._errors import AskTellError, show
+from asktell.ledger._verdicts import has_export_layout, names_constraints
 from asktell.problem._designs import Designs
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Real
@@ -19,7 +20,6 @@ from asktell.tables._cells import UNKNOWN, CellReader, Formula, is_blank, is_unm
 from asktell.tables._form import Columns
 from asktell.tables._numbers import POINT
 from asktell.tables._table import Headings, Row, Table, column_letters
-from asktell.tables._verdicts import has_export_layout, names_constraints
 from asktell.tables._words import is_boolean, verdict_of
 
 _ById = Mapping[int, Mapping[str, Any]]

@@ -7,13 +7,13 @@ from fastapi import APIRouter, Body, Query
 
 from asktell import _checks
 from asktell._errors import AskTellError, show, suggest
+from asktell.ledger import _telling
+from asktell.ledger._results import Results
+from asktell.ledger._status import Status
+from asktell.ledger._trials import Batch
+from asktell.ledger.forms._arguments import Report, read_report
 from asktell.problem._problem import Problem
-from asktell.study import _telling
-from asktell.study._report import Report, read_report
-from asktell.study._results import Results
-from asktell.study._status import Status
 from asktell.study._study import Study
-from asktell.study._trials import Batch
 from asktell.web import _messages
 from asktell.web._replies import Reply, plain
 

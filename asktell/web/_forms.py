@@ -8,17 +8,18 @@ from pydantic import BaseModel
 
 from asktell import _checks
 from asktell._errors import AskTellError, ConflictError
+from asktell.ledger import _open_trials, _telling
+from asktell.ledger._results import Results
+from asktell.ledger.forms._targets import look_up, read_designs, read_trials
 from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Ordinal, Variable
 from asktell.storage._contract import FAILED, TOLD, Hold
-from asktell.study import _display, _holds, _telling
-from asktell.study._results import Results
 from asktell.study._study import Study
-from asktell.study._targets import look_up, read_designs, read_trials
 from asktell.tables._cells import CellReader
+from asktell.views import _summary
+from asktell.views._page import card
 from asktell.web._messages import Id
-from asktell.web._views import card
 
 
 class Form(BaseModel):
@@ -119,7 +120,7 @@ class _Reading:
     def _setting(self, variable: Variable, text: str, suggested: Any) -> Any:
         if isinstance(variable, Ordinal | Choice):
             return variable.values[_checks.whole(self._cells.number(text), "The choice", 0, len(variable.values) - 1)]
-        if text.strip() == _display.setting(variable, suggested):  # the rounded suggestion, typed back, is no change
+        if text.strip() == _summary.setting(variable, suggested):  # the rounded suggestion, typed back, is no change
             return suggested
         return self._cells.variable(variable, text)
 
@@ -130,7 +131,7 @@ def undo(study: Study, trial: int, event: int | None) -> dict[str, Any]:
     with store.transaction(write=True) as header:
         state = look_up(problem, store, header, ids, None).state[0]
         if event is None and state == FAILED:
-            _holds.offer_again(store, header, store.holds([trial]))
+            _open_trials.offer_again(store, header, store.holds([trial]))
             store.set_holds([trial], Hold(None, time.time() + header.lease))  # it stays with the person
             return {"message": f"Design {trial} is pending again.", "form": None}
         if state == TOLD and (rows := store.results_of(ids)).seq[0] == event:
@@ -158,5 +159,5 @@ def _form_of(problem: Problem, result: Results) -> Form:
 
 def _typed(value: float | bool | None) -> str:
     """With every digit, so that saving the form again stores the same numbers."""
-    shown = _display.measurement(value)
+    shown = _summary.measurement(value)
     return shown if isinstance(value, bool) or not shown else repr(value).removesuffix(".0")

@@ -9,8 +9,9 @@ from pydantic import BaseModel
 
 from asktell.study._study import Study
 from asktell.tables._write import to_bytes
-from asktell.web import _forms, _views
-from asktell.web._assets import asset, plotly_script
+from asktell.views import _page
+from asktell.views._assets import asset, plotly_script
+from asktell.web import _forms
 from asktell.web._messages import Id
 from asktell.web._replies import Reply
 
@@ -42,19 +43,19 @@ def page_routes(study: Study) -> APIRouter:
 
     @router.get("/page/problem")
     def problem() -> Reply:
-        return Reply(_views.problem_view(study))
+        return Reply(_page.problem_view(study))
 
     @router.get("/page/work")
     def work(cards: Annotated[int, Query(ge=1, le=1000)] = 1) -> Reply:
-        return Reply(_views.work_view(study, cards))
+        return Reply(_page.work_view(study, cards))
 
     @router.post("/page/front")
     def front(look: Look) -> Reply:
-        return Reply(_views.front_view(study._overview(), look.limits))
+        return Reply(_page.front_view(study._overview(), look.limits))
 
     @router.get("/page/design")
     def design(id: Id) -> Reply:
-        return Reply(_views.design_view(study, id))
+        return Reply(_page.design_view(study, id))
 
     @router.post("/page/save")
     def save(form: _forms.Form) -> Reply:
@@ -67,7 +68,7 @@ def page_routes(study: Study) -> APIRouter:
     @router.post("/page/export")
     def export(wanted: Export) -> Response:
         overview = study._overview()
-        rows = _views.within(overview, wanted.limits) if wanted.what == "front" else np.argsort(overview.rows.ids)
+        rows = _page.within(overview, wanted.limits) if wanted.what == "front" else np.argsort(overview.rows.ids)
         return Response(
             to_bytes(overview.results(rows)._columns(), wanted.format), 200, None, "application/octet-stream"
         )

@@ -9,7 +9,7 @@ import pytest
 import asktell as at
 from asktell.algorithms._eadmm_search import _PROBES
 from asktell.algorithms._push_pull import PULL, PUSH, STRICT
-from asktell.study import _search
+from asktell.ledger import _replay
 from tests.support.studies import box
 
 PROBLEM = at.Problem.box([0] * 12, [1] * 12, n_constraints=1)
@@ -65,7 +65,7 @@ def _trace(open_study, stage_of):
 
 @pytest.mark.parametrize("algorithm", METHODS)
 def test_reopening_in_every_stage_changes_nothing(algorithm, tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(_search, "_SNAPSHOT_RESULTS", 10)  # every other opening replays some results on a snapshot
+    monkeypatch.setattr(_replay, "_SNAPSHOT_RESULTS", 10)  # every other opening replays some results on a snapshot
     options, stage_of, expected = METHODS[algorithm]
     settings = {"algorithm": algorithm, "budget": 280, "seed": 1, "options": {"population": 10, **options}}
     unbroken = at.Study(PROBLEM, **settings)

@@ -18,7 +18,7 @@ KILLED_AFTER = 7
 RUN_UNTIL_KILLED = f"""
 import itertools, os, signal, sys
 from asktell.cli import main
-from asktell.study._evaluator import Evaluator
+from asktell.running._evaluator import Evaluator
 
 evaluate, calls = Evaluator.__call__, itertools.count()
 

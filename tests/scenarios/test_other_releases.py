@@ -7,7 +7,7 @@ import pytest
 
 import asktell as at
 from asktell.algorithms import _nsga2, _snapshot
-from asktell.study import _search
+from asktell.ledger import _replay
 from tests.promises.stored_studies import FOLDER, PAPERS
 from tests.support.studies import BOX, run
 
@@ -15,12 +15,12 @@ from tests.support.studies import BOX, run
 @pytest.fixture
 def replayed(tmp_path, monkeypatch):
     """Reopens a study that has a snapshot of all its 30 results, and says how many of them were observed again."""
-    monkeypatch.setattr(_search, "_SNAPSHOT_RESULTS", 1)
+    monkeypatch.setattr(_replay, "_SNAPSHOT_RESULTS", 1)
     monkeypatch.setattr(_nsga2, "TUNED", 200, raising=False)
     with at.Study(BOX, tmp_path / "a.db", budget=50, algorithm="nsga2", seed=1) as study:
         run(study, count=30)
         study.ask()
-    counts, observations = [], _search.Search._observations
+    counts, observations = [], _replay.Search._observations
 
     def counting(search, rows):
         counts.append(len(rows.ids))
@@ -32,7 +32,7 @@ def replayed(tmp_path, monkeypatch):
             study.ask()
         return sum(counts)
 
-    monkeypatch.setattr(_search.Search, "_observations", counting)
+    monkeypatch.setattr(_replay.Search, "_observations", counting)
     return replayed
 
 

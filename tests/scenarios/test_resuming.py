@@ -9,7 +9,7 @@ import pytest
 
 import asktell as at
 from asktell.algorithms import _snapshot
-from asktell.study import _search
+from asktell.ledger import _replay
 from tests.support.contenders import CONTENDERS, contending
 from tests.support.needs import ROOT
 from tests.support.studies import BOX, MIXED, box, box_score, mixed, run
@@ -38,7 +38,7 @@ def _shuffled(open_study):
 
 
 def test_reopening_from_a_snapshot_at_every_step_changes_nothing(create, tmp_path, monkeypatch, caplog):
-    monkeypatch.setattr(_search, "_SNAPSHOT_RESULTS", 3)
+    monkeypatch.setattr(_replay, "_SNAPSHOT_RESULTS", 3)
     in_memory = create(budget=50, population=8)
     create(BOX, tmp_path / "a.db", budget=50, population=8).close()
     assert _shuffled(lambda: at.Study.load(tmp_path / "a.db")) == _shuffled(lambda: in_memory)

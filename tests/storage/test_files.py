@@ -17,8 +17,8 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 import asktell as at
+from asktell.ledger import _replay
 from asktell.storage import _migrate, _schema
-from asktell.study import _search
 from tests.support.needs import ROOT
 from tests.support.studies import BOX, box, run
 
@@ -27,7 +27,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals, 
 
 @pytest.fixture
 def path(tmp_path, monkeypatch):
-    monkeypatch.setattr(_search, "_SNAPSHOT_RESULTS", 20)
+    monkeypatch.setattr(_replay, "_SNAPSHOT_RESULTS", 20)
     with at.Study(BOX, tmp_path / "a.db", budget=500, algorithm="nsga2", seed=1) as study:
         run(study, count=100)
     return tmp_path / "a.db"

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 import asktell as at
-from asktell.study import _search
+from asktell.ledger import _replay
 from tests.support.studies import assert_same_results
 
 CONSTRAINTS = {"load": at.AtMost(2), "fits": at.PassFail()}
@@ -28,7 +28,7 @@ class Twins(RuleBasedStateMachine):
         super().__init__()
         self.folder = tempfile.TemporaryDirectory()
         self.path = Path(self.folder.name) / "twin.db"
-        self.frequent_snapshots = mock.patch.object(_search, "_SNAPSHOT_RESULTS", 2)
+        self.frequent_snapshots = mock.patch.object(_replay, "_SNAPSHOT_RESULTS", 2)
         self.frequent_snapshots.start()
         self.asked = {}
         self.disk = None

@@ -124,5 +124,5 @@ def test_importing_asktell_alone_reaches_its_subpackages():
 
 
 def test_a_worker_process_imports_no_database_code():
-    program = "import asktell.study._worker, asktell.adapters, sys; print('sqlalchemy' in sys.modules)"
+    program = "import asktell.running._worker, asktell.adapters, sys; print('sqlalchemy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 import asktell as at
 from asktell.analysis import hypervolume
-from asktell.analysis._figures import range_ends
-from asktell.analysis._progress import hypervolume_shares, worth_a_look
+from asktell.analysis._convergence import hypervolume_shares, worth_a_look
 from asktell.cli import main
-from asktell.study import _charts, _display, _overview
-from asktell.web import _views
+from asktell.ledger import _overview
+from asktell.views import _figures, _page, _summary
+from asktell.views._plotly import range_ends
 from tests.support.studies import assert_same_results
 from tests.support.web import MARKUP, beam_study, tell
 
@@ -100,7 +100,7 @@ def test_odd_results_give_figures_that_json_can_hold(m):
     for F in ([ramp], [ramp * 0] * 2, [ramp * 1e308, -ramp * 1e308], [ramp * np.nan], [ramp * 5e-324, ramp + 1e300]):
         for feasible in (True, False):
             study = study_of(F, feasible=feasible)
-            json.dumps([_views.front_view(study._overview(), []), _views.work_view(study, 5)], allow_nan=False)
+            json.dumps([_page.front_view(study._overview(), []), _page.work_view(study, 5)], allow_nan=False)
     assert len(study_of([ramp, -ramp]).plot()["front"].data) >= 1
 
 
@@ -109,16 +109,16 @@ def test_what_is_sent_does_not_grow_with_the_study_and_keeps_the_extremes(m):
     random, sizes = np.random.default_rng(1), []
     for count in (3000, 30_000):
         study = study_of(random.dirichlet(np.ones(m), count) * random.choice([1, 1.2], (count, 1)))
-        view, front = _views.front_view(study._overview(), []), study.front()
-        sizes.append(len(json.dumps([view, _views.work_view(study, 10)])))
+        view, front = _page.front_view(study._overview(), []), study.front()
+        sizes.append(len(json.dumps([view, _page.work_view(study, 10)])))
         assert set(front.ids[front.F.argmin(axis=0)]) <= set(view["figures"]["front"]["data"][-1]["customdata"])
     assert sizes[1] < 1.3 * sizes[0] < 400_000
 
 
 def test_a_narrow_range_far_from_zero_is_shown_with_enough_digits():
-    assert _display.setting(at.Real(1e9, 1e9 + 1), 1e9 + 0.25) == "1000000000.25"
-    assert _display.setting(at.Real(0, 10), math.pi) == "3.14159"
-    assert _display.measurement(6123456.7) == "6123457"
+    assert _summary.setting(at.Real(1e9, 1e9 + 1), 1e9 + 0.25) == "1000000000.25"
+    assert _summary.setting(at.Real(0, 10), math.pi) == "3.14159"
+    assert _summary.measurement(6123456.7) == "6123457"
     assert range_ends(1000000.1, 1000000.2) == ["1000000.1", "1000000.2"]
     assert range_ends(-6.5e-9, 1.1042) == ["0", "1.1042"]
 
@@ -149,7 +149,7 @@ def test_the_report_names_the_designs_worth_a_look_or_else_the_closest(tmp_path,
         for result in [(1, 1), (2, 9), (9, 10)]:
             tell(study, study.ask(), *result)
         text = report()
-        assert _charts.rejections(study._overview())["stress"] == 1
+        assert _figures.rejections(study._overview())["stress"] == 1
     for why, trial in {"Best mass": 1, "Knee": 2, "Best stiffness": 3}.items():
         assert f"<td>{why}</td><td>{trial}</td>" in text
     assert "closest" not in text and str(tmp_path) not in text

@@ -9,8 +9,8 @@ import pytest
 
 import asktell as at
 from asktell.cli import main
+from asktell.ledger import _replay
 from asktell.storage import _copy, _schema
-from asktell.study import _search
 from tests.support import postgres
 from tests.support.studies import MIXED, mixed, run
 
@@ -18,7 +18,7 @@ from tests.support.studies import MIXED, mixed, run
 @pytest.fixture
 def original(tmp_path, monkeypatch):
     """A study with a row in every table, and every kind of event."""
-    monkeypatch.setattr(_search, "_SNAPSHOT_RESULTS", 10)
+    monkeypatch.setattr(_replay, "_SNAPSHOT_RESULTS", 10)
     monkeypatch.setattr(_copy, "_ROWS_AT_ONCE", 7)
     with at.Study(MIXED, tmp_path / "a.db", budget=50, algorithm="ctaea", seed=1, lease=1e6) as study:
         run(study, mixed, count=20)

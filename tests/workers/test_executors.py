@@ -13,7 +13,7 @@ import pytest
 
 import asktell as at
 from asktell.cli import main
-from asktell.study import _engines
+from asktell.running import _engines
 from tests.support.running import failures, is_first, new_study, plane, sign_in, signed_in, study_file, until
 
 

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import asktell as at
-from asktell.study import _holders, _tenure
+from asktell.running import _heartbeat, _liveness
 from tests.support.running import failures, new_study, plane, until
 
 ELSEWHERE = "node7/00000000 4242 1000 abcd0123"
@@ -73,7 +73,7 @@ def test_renewing_is_refused_whole_for_a_trial_that_is_not_pending():
 
 
 def test_a_run_sends_heartbeats_and_a_second_run_leaves_its_trial_and_a_persons_alone(storage, monkeypatch):
-    monkeypatch.setattr(_tenure, "_BEATS_PER_LEASE", 600)
+    monkeypatch.setattr(_heartbeat, "_BEATS_PER_LEASE", 600)
     started, go_on = threading.Event(), threading.Event()
 
     def slow(params):
@@ -97,25 +97,25 @@ def test_a_run_sends_heartbeats_and_a_second_run_leaves_its_trial_and_a_persons_
 
 
 def test_a_live_run_of_this_machine_keeps_its_trial_although_its_heartbeat_is_blocked(tmp_path, clock):
-    holder = _holders.enrol()
+    holder = _liveness.enrol()
     with new_study(tmp_path / "a.db") as study:
         study._ask(1, holder, 60)
         clock(61)
         study.optimize(plane)
         assert study.pending().ids.tolist() == [0]
-        _holders.retire(holder)
+        _liveness.retire(holder)
         study.optimize(plane)
         assert study.status().done
 
 
 def test_a_process_id_that_was_used_again_does_not_pass_for_the_dead_run():
-    machine, pid, start, token = _holders.enrol().rsplit(" ", 3)
-    parent = _holders.psutil.Process().parent()
-    born = _holders._start(parent)
-    assert _holders.life_of(f"{machine} {parent.pid} {born} {token}") is _holders.Life.ALIVE
-    assert _holders.life_of(f"{machine} {parent.pid} {born - 60} {token}") is _holders.Life.DEAD
-    assert _holders.life_of(f"other{machine} {pid} {start} {token}") is _holders.Life.UNKNOWN
-    assert _holders.life_of("nonsense") is _holders.Life.UNKNOWN
+    machine, pid, start, token = _liveness.enrol().rsplit(" ", 3)
+    parent = _liveness.psutil.Process().parent()
+    born = _liveness._start(parent)
+    assert _liveness.life_of(f"{machine} {parent.pid} {born} {token}") is _liveness.Life.ALIVE
+    assert _liveness.life_of(f"{machine} {parent.pid} {born - 60} {token}") is _liveness.Life.DEAD
+    assert _liveness.life_of(f"other{machine} {pid} {start} {token}") is _liveness.Life.UNKNOWN
+    assert _liveness.life_of("nonsense") is _liveness.Life.UNKNOWN
 
 
 @pytest.mark.parametrize("alive", [True, False])

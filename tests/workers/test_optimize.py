@@ -14,9 +14,9 @@ import pytest
 
 import asktell as at
 from asktell.adapters._simulator import VectorizedSimulator
-from asktell.study import _telling
-from asktell.study._batching import Batching
-from asktell.study._progress import FrontSize
+from asktell.ledger import _telling
+from asktell.running._batching import Batching
+from asktell.running._progress import FrontSize
 from tests.support.running import PLANE, failures, new_study, plane
 from tests.support.studies import BOX, assert_same_results, box, run
 

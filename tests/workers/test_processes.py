@@ -14,8 +14,8 @@ import pytest
 
 import asktell as at
 from asktell import adapters
-from asktell.study._evaluator import Evaluator
-from asktell.study._worker import Worker, pack
+from asktell.running._evaluator import Evaluator
+from asktell.running._worker import Worker, pack
 from tests.support.running import (
     PLANE,
     failures,

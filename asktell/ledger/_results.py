@@ -1,0 +1,127 @@
+"""A table of results, in the user's units and signs."""
+
+import os
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from asktell._arrays import Bools, Floats, Ints
+from asktell._errors import AskTellError, import_extra, show
+from asktell.ledger import _verdicts
+from asktell.ledger.forms._frames import NAMES_CAUSES
+from asktell.problem._problem import Problem
+from asktell.storage._contract import ResultRows
+from asktell.tables._text import as_text, write_csv
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Results:
+    """One row for each result. It indexes like an array, giving a smaller table.
+
+    `X` holds the designs really built, and `suggested` the ones that were asked. A value that was not measured is NaN
+    in `F` and `G`, or None for a pass/fail constraint.
+    """
+
+    def __init__(self, problem: Problem, rows: ResultRows, order: Any = slice(None)) -> None:
+        self.problem = problem
+        self._rows = ResultRows(*(column[order] for column in rows[:-1]), rows.notes)  # type: ignore[call-arg]
+        self.ids: Ints = self._rows.ids
+        self.X: Floats = self._rows.X
+        self.suggested: Floats = self._rows.suggested.copy() if rows.X is rows.suggested else self._rows.suggested
+        self.F: Floats = self._rows.F
+        self.feasible: Bools = self._rows.feasible
+
+    @cached_property
+    def G(self) -> NDArray[Any]:
+        """Float, bool, or object where the kinds of constraint are mixed: ready for `tell`."""
+        return self.problem._outputs.as_told(self._rows.G)
+
+    @cached_property
+    def params(self) -> list[dict[str, Any]]:
+        return [self.problem._designs.to_params(x) for x in self.X]
+
+    @property
+    def notes(self) -> list[str | None]:
+        return [self._rows.notes.get(trial) for trial in self.ids.tolist()]
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __getitem__(self, index: Any) -> "Results":
+        if isinstance(index, str | tuple):
+            raise AskTellError(f"Results are indexed by row, not by {show(index)}. For columns use to_pandas().")
+        return Results(self.problem, self._rows, np.atleast_1d(np.arange(len(self))[index]))
+
+    @property
+    def _fails_on_values(self) -> Bools:
+        """The designs that are infeasible by their constraints alone, and so may pass under other limits."""
+        return _verdicts.fails_on_values(self.problem, self.F, self._rows.G) & ~self._rows.rejected
+
+    def _columns(self, *, causes: bool = True) -> dict[str, list[Any]]:
+        problem = self.problem
+        columns: dict[str, list[Any]] = {problem._column("id"): self.ids.tolist()}
+        columns |= {name: [params[name] for params in self.params] for name in problem.variables}
+        columns |= dict(zip(problem.objectives, self.F.T.tolist(), strict=True))
+        columns |= dict(zip(problem.constraints, self.G.T.tolist(), strict=True))
+        columns[problem._column("feasible")] = self.feasible.tolist()
+        # Where values are lacking, an infeasible row can only be read back as a verdict.
+        if causes and problem.constraints and (~self.feasible & _verdicts.is_complete(self.F, self._rows.G)).any():
+            cells = _verdicts.causes(problem, self._rows.G, self.feasible, self._fails_on_values)
+            columns[problem._column("infeasible_by")] = cells
+        if any(notes := self.notes):
+            columns[problem._column("note")] = notes
+        return columns
+
+    def _records(self) -> Iterator[dict[str, Any]]:
+        columns = self._columns()
+        return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+
+    def to_pandas(self) -> "pandas.DataFrame":
+        """A column for the id, each variable, objective and constraint, and `feasible`.
+
+        `infeasible_by` follows if a fully measured design is infeasible, and `note` if there are notes.
+        """
+        pd = import_extra("pandas", "pandas")
+        # Left to itself, pandas would turn a choice between 1 and 2.5, or None, into floats.
+        mixed = {name: len(set(map(type, values))) > 1 for name, values in self._columns().items()}
+        frame: pandas.DataFrame = pd.DataFrame(
+            {name: pd.Series(values, dtype=object if mixed[name] else None) for name, values in self._columns().items()}
+        )
+        frame.attrs[NAMES_CAUSES] = True
+        return frame
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Write the columns of `to_pandas`. Text that a spreadsheet would run as a formula gets a leading `'`."""
+        if not isinstance(path, str | os.PathLike):
+            raise AskTellError(f"to_csv takes the path of a file, not {show(path)}.")
+        write_csv(path, self._columns())
+
+    def _as_told(self, problem: Problem) -> tuple[Any, Floats, NDArray[Any], Bools, list[str | None]]:
+        """The designs, F, G, verdicts and notes for a study of `problem`, whose bounds and limits may be others."""
+        for part in ("variables", "objectives", "constraints"):
+            ours, theirs = list(getattr(self.problem, part)), list(getattr(problem, part))
+            if set(ours) != set(theirs):
+                raise AskTellError(
+                    f"These results have the {part} {show(ours)}, but the study has {show(theirs)}. "
+                    "Tell their params, F and G yourself, with the names of this study."
+                )
+        F = self.F[:, [list(self.problem.objectives).index(name) for name in problem.objectives]]
+        order = [list(self.problem.constraints).index(name) for name in problem.constraints]
+        G = self.G.astype(object)
+        G[np.isnan(self._rows.G)] = None
+        designs = self.X if repr(self.problem.variables) == repr(problem.variables) else self.params
+        return designs, F, G[:, order], self.feasible | self._fails_on_values, self.notes
+
+    def _repr_html_(self) -> str:
+        from asktell.views._summary import results_html
+
+        return results_html(self)
+
+    def __repr__(self) -> str:
+        shown = self if len(self) <= 20 else self[np.r_[:10, -10:0]]
+        return as_text(shown._columns(causes=False), len(self))

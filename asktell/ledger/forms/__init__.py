@@ -1,0 +1,1 @@
+"""Reads the arguments of `tell`, in every form that it takes."""

@@ -1,0 +1,1 @@
+"""The loop behind `optimize`: engines, workers, leases kept alive, interrupts and progress. Internal."""

@@ -1,0 +1,36 @@
+"""How many trials of a cheap simulator are evaluated together."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from asktell import _limits
+from asktell.algorithms import _registry
+from asktell.ledger._settings import current_algorithm
+
+if TYPE_CHECKING:
+    from asktell.study._study import Study
+
+_SMALL_BUDGET = 1000  # up to here every result should inform the very next design, and doing so costs little
+_FEWEST_BATCHES = 100
+
+
+class Batching(NamedTuple):
+    """It depends on the study alone and never on timing, so that a run can be repeated and resumed exactly."""
+
+    largest: int = 1
+    generation: int = 1
+
+    def size(self, finished: int) -> int:
+        """A batch never reaches into the next generation, and a broken one is completed before another begins."""
+        place = finished % self.generation
+        return min(self.largest - place % self.largest, self.generation - place)
+
+
+def batching_for(study: "Study") -> Batching:
+    header, problem = study._header(), study.problem
+    if header.budget <= _SMALL_BUDGET:
+        return Batching()
+    algorithm = _registry.create(*current_algorithm(header), problem._space, header.budget, header.seed)
+    population = algorithm.settings.population
+    fits = _limits.BATCH_VALUES // (len(problem.variables) + len(problem.constraints))
+    wanted = algorithm.largest_batch or population
+    return Batching(min(wanted, population, header.budget // _FEWEST_BATCHES, fits), population)

@@ -1,0 +1,105 @@
+"""The loop behind `Study.optimize`."""
+
+import logging
+import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from asktell import _checks
+from asktell._errors import AskTellError, StorageError, show
+from asktell.ledger import _asking
+from asktell.running._batching import Batching, batching_for
+from asktell.running._engines import engine_for
+from asktell.running._evaluator import Evaluation, Evaluator
+from asktell.running._heartbeat import Tenure
+from asktell.running._interrupts import Interrupts
+from asktell.running._parallel import SideBySide
+from asktell.running._progress import reporting
+from asktell.running._run import Run
+from asktell.running._worker import Worker, pack
+from asktell.storage._contract import Store
+from asktell.storage._sql import SqlStore
+
+if TYPE_CHECKING:
+    from asktell.study._study import Study
+
+_log = logging.getLogger("asktell")
+
+_MOST_PROCESSES = 1024
+_MOST_JOBS = 100_000
+_HURRIED_SECONDS = 1.0
+
+
+def optimize(study: "Study", evaluate: Any, *, workers: Any, executor: Any, timeout: Any, progress: Any) -> None:
+    if not callable(evaluate) or isinstance(evaluate, type):
+        raise AskTellError(f"evaluate must be a simulator or a function that takes params, not {show(evaluate)}.")
+    workers = _checks.whole(workers, "workers", 1, _MOST_PROCESSES if executor is None else _MOST_JOBS)
+    timeout, evaluator = _checked_timeout(timeout), Evaluator(study.problem, evaluate)
+    with _impatience(study._store) as hurry, Interrupts(hurry) as interrupts:
+        try:
+            with reporting(study, progress) as report, Tenure(study._store, study.lease) as tenure:
+                try:
+                    _drive(Run(study, tenure, interrupts, report), study, evaluator, workers, executor, timeout)
+                except StorageError:
+                    hurry()
+                    raise
+        except BaseException as error:
+            if interrupts.received or isinstance(error, KeyboardInterrupt):
+                _log.warning("%s", _how_to_resume(study), extra={"how_to_resume": True})
+            raise
+    if left_over := _asking.explain_empty(study._header()):
+        _log.warning("%s", left_over)
+
+
+def _drive(run: Run, study: "Study", evaluator: Evaluator, workers: int, executor: Any, timeout: float | None) -> None:
+    alone = workers == 1 and executor is None
+    batching = Batching() if alone and not evaluator.vectorized else run.interrupts.allowing(batching_for, study)
+    if not alone:
+        with closing(engine_for(evaluator, workers, executor, timeout)) as engine:
+            SideBySide(run, engine, batching.largest, vectorized=evaluator.vectorized).drive()
+    elif timeout is None:
+        _in_turn(run, evaluator, batching)
+    else:
+        with Worker(pack(evaluator), timeout) as worker:
+            _in_turn(run, worker, batching)
+    run.stop_if_broken()
+
+
+def _in_turn(run: Run, evaluation: Evaluation, batching: Batching) -> None:
+    while not run.breaker.is_tripped():
+        if batch := run.ask(batching.size(run.finished)):
+            run.record(run.interrupts.allowing(evaluation, batch.ids, batch.X))
+        elif not run.wait_for_more():
+            return
+
+
+def _checked_timeout(timeout: object) -> float | None:
+    seconds = math.inf if timeout is None else _checks.number(timeout, "timeout")
+    if not seconds > 0:
+        raise AskTellError(
+            f"timeout is the seconds that one evaluation may take, so it must be above 0, not {seconds}."
+        )
+    return seconds if seconds < threading.TIMEOUT_MAX else None
+
+
+def _how_to_resume(study: "Study") -> str:
+    store = study._open_store
+    if store.durable:
+        return f"Interrupted. The results so far are kept in {store.location}. To resume, run the same command again."
+    return "Interrupted. The study in memory keeps every finished result. To resume, call optimize() on it again."
+
+
+@contextmanager
+def _impatience(store: Store) -> Iterator[Callable[[], None]]:
+    """Gives a function that cuts short every wait for the database, for when the run is ending anyway."""
+    if not isinstance(store, SqlStore):
+        yield lambda: None
+        return
+    usual = store.database.patience
+    try:
+        yield partial(setattr, store.database, "patience", _HURRIED_SECONDS)
+    finally:
+        store.database.patience = usual

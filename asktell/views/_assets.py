@@ -1,0 +1,23 @@
+"""The files that the page and the report are made of."""
+
+from importlib.resources import files
+from pathlib import PurePath
+
+from asktell._errors import import_extra
+from asktell.study._study import Study
+
+
+def asset(name: str) -> str:
+    return files("asktell.views").joinpath("assets", name).read_text(encoding="utf-8")
+
+
+def plotly_script() -> str:
+    """From the installed package, so that nothing is loaded from the internet."""
+    return files(import_extra("plotly", "plot")).joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
+
+
+def title_of(study: Study) -> str:
+    """The database's name without its folder or server, which are no business of a report's readers."""
+    location = study._store.location
+    place = PurePath(location.partition("?")[0] if "://" in location else location).stem
+    return place if study.name == "default" else f"{place}: {study.name}"
