@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from asktell import _checks
 from asktell._errors import AskTellError, show, suggest
-from asktell.tables._words import verdict_of
+from asktell.sheets._words import verdict_of
 
 from ._columns import Column, read_columns
 

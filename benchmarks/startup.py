@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 import asktell as at
-from asktell.tables._write import to_bytes
+from asktell.sheets._writing import to_bytes
 
 MOST_RATIO, SHEET_ROWS = 2, 10
 BASELINE = "Python, importing numpy and SQLAlchemy"

@@ -9,7 +9,7 @@ import numpy as np
 
 from asktell._arrays import Floats
 from asktell._errors import AskTellError
-from asktell.tables._files import replacing
+from asktell._files import replacing
 
 from .._simulator import Simulator, as_path
 from ._inp import Inp

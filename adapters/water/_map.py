@@ -8,7 +8,7 @@ import numpy as np
 
 from asktell._arrays import Floats
 from asktell._errors import AskTellError, import_extra
-from asktell.tables._files import replacing
+from asktell._files import replacing
 
 from ._inp import Inp
 from ._network import RESERVOIR, TANK, Network

@@ -82,11 +82,11 @@ def _take(study: Study, count: int | None, pending: bool) -> Batch:
 def _into_sheet(
     study: Study, db: str, take: Callable[[], Batch], path: Path, decimal: DecimalMark, force: bool
 ) -> Batch:
-    from asktell.cli._recording import origin_of
-    from asktell.cli._sheets import check_nothing_is_lost
-    from asktell.tables._files import replacing
-    from asktell.tables._form import Columns, blank_columns, form_of
-    from asktell.tables._write import check_fits, kind_of, to_bytes
+    from asktell._files import replacing
+    from asktell.sheets._form import Columns, blank_columns, form_of
+    from asktell.sheets._overwriting import check_nothing_is_lost
+    from asktell.sheets._recording import origin_of
+    from asktell.sheets._writing import check_fits, kind_of, to_bytes
 
     problem, kind, batch = study.problem, kind_of(path), None
     check_fits(kind, 0, len(Columns(problem).all))

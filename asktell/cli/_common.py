@@ -20,8 +20,8 @@ import typer
 from asktell._errors import AskTellError
 from asktell.cli._json_output import json_stream
 from asktell.cli._wording import without_password
+from asktell.sheets._numbers import COMMA, POINT
 from asktell.study._study import Study
-from asktell.tables._numbers import COMMA, POINT
 from asktell.tables._text import printable
 
 USER_ERROR, NOTHING_TO_ASK, INTERRUPTED = 2, 3, 130

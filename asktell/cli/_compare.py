@@ -64,19 +64,19 @@ def compare(
       asktell compare -a nsga2 -a ctaea -p MW1 -p C2-DTLZ2:m=5 --budget 20000 --workers 4
       asktell compare -a auto -a nsga2:population=20 -p examples/command.toml --seeds 5
     """
-    from asktell.analysis._comparison import INDICATORS
-    from asktell.cli import _compare_plan, _compare_pool, _compare_report, _compare_runs
+    from asktell.compare import _output, _plan, _pool, _runs
+    from asktell.compare._scores import INDICATORS
 
     if (indicator := indicator.lower()) not in INDICATORS:
         raise AskTellError(f"There is no indicator {show(indicator)}. {suggest(indicator, INDICATORS)}")
     workers = _checks.whole(workers, "--workers", 1, 1000)
     size = None if size is None else _checks.whole(size, "--size", 1)
     seeds = _checks.whole(seeds, "--seeds", 1, _MOST_SEEDS)
-    with _compare_plan.read_plan(algorithms, options or [], problems, budget, seeds) as plan:
-        report = _compare_report.Report(plan, out, indicator, size, population, plots)
-        jobs = _compare_runs.jobs_of(plan, out)
+    with _plan.read_plan(algorithms, options or [], problems, budget, seeds) as plan:
+        report = _output.Report(plan, out, indicator, size, population, plots)
+        jobs = _runs.jobs_of(plan, out)
         try:
-            _compare_pool.run_all(jobs, workers, quiet=quiet)
+            _pool.run_all(jobs, workers, quiet=quiet)
         except KeyboardInterrupt:
             kept = sum(job.path.exists() for job in jobs)
             note(f"Stopped, with {kept:,} of {len(jobs):,} runs finished. The same command goes on from there.")

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from asktell._errors import AskTellError
+from asktell._files import replacing
 from asktell.cli._common import (
     DEFAULT_NAME,
     CsvDecimal,
@@ -20,10 +21,9 @@ from asktell.cli._common import (
     show_json,
 )
 from asktell.cli._layout import results_as_json
-from asktell.cli._sheets import check_nothing_is_lost
-from asktell.tables._files import replacing
+from asktell.sheets._overwriting import check_nothing_is_lost
+from asktell.sheets._writing import kind_of, to_bytes
 from asktell.tables._text import as_csv, counted, printable
-from asktell.tables._write import kind_of, to_bytes
 
 
 def export(

@@ -13,12 +13,12 @@ from asktell.ledger import _open_trials
 from asktell.ledger._trials import Trial
 from asktell.ledger.forms._targets import read_designs
 from asktell.ledger.forms._values import read_one
+from asktell.sheets._cells import CellReader
+from asktell.sheets._form import Columns, aim_of, limit_of
+from asktell.sheets._table import named_value
+from asktell.sheets._words import verdict_of
 from asktell.study._study import Study
-from asktell.tables._cells import CellReader
-from asktell.tables._form import Columns, aim_of, limit_of
-from asktell.tables._table import named_value
 from asktell.tables._text import counted, printable, shown
-from asktell.tables._words import verdict_of
 
 _HELP = """\
 Type each value, or one of these:

@@ -9,7 +9,7 @@ from typing import Any
 from asktell.cli._common import note, show
 from asktell.ledger._results import Results
 from asktell.ledger._trials import Batch
-from asktell.tables._form import Columns
+from asktell.sheets._form import Columns
 from asktell.tables._text import aligned, counted, shown
 
 

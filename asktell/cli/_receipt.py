@@ -8,10 +8,10 @@ import numpy as np
 from asktell._errors import AskTellError
 from asktell.cli._common import listed_ids, note, show, show_json, spans
 from asktell.cli._layout import results_as_json, show_results
-from asktell.cli._recording import Receipt
 from asktell.ledger._results import Results
+from asktell.sheets._entries import Fault, Sheet
+from asktell.sheets._recording import Receipt
 from asktell.study._study import Study
-from asktell.tables._entries import Fault, Sheet
 from asktell.tables._text import counted, shown
 
 _LISTED = 50

@@ -13,7 +13,7 @@ from asktell.cli._status import show_status
 from asktell.tables._text import counted
 
 if TYPE_CHECKING:
-    from asktell.cli._study_file import StudyFile
+    from asktell.study_file._reading import StudyFile
 
 _File = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.")]
 _Db = Annotated[
@@ -106,6 +106,6 @@ def create(
 
 
 def _load(file: Path) -> "StudyFile":
-    from asktell.cli._study_file import load_study_file
+    from asktell.study_file._reading import load_study_file
 
     return load_study_file(file)

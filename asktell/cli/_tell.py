@@ -7,16 +7,16 @@ import typer
 
 from asktell._errors import AskTellError, show
 from asktell.cli._common import DEFAULT_NAME, Db, DecimalMark, Json, Name, open_study
-from asktell.cli._feasible_column import FeasibleColumn
 from asktell.cli._receipt import refusal, show_receipt
-from asktell.cli._recording import is_foreign, record_sheet
+from asktell.sheets._cells import CellReader
+from asktell.sheets._entries import Sheet
+from asktell.sheets._feasible_column import FeasibleColumn
+from asktell.sheets._form import Columns
+from asktell.sheets._numbers import readings
+from asktell.sheets._percent import Percent
+from asktell.sheets._recording import is_foreign, record_sheet
+from asktell.sheets._table import Row, Table, named_value
 from asktell.study._study import Study
-from asktell.tables._cells import CellReader
-from asktell.tables._entries import Sheet
-from asktell.tables._form import Columns
-from asktell.tables._numbers import readings
-from asktell.tables._percent import Percent
-from asktell.tables._table import Row, Table, named_value
 
 
 def tell(
@@ -107,7 +107,7 @@ def tell(
 
 
 def _saved_table(study: Study, file: Path, worksheet: str | None, encoding: str | None, outside: bool) -> Table:
-    from asktell.tables._read import read_table
+    from asktell.sheets._reading import read_table
 
     table = read_table(file, Columns(study.problem).all, sheet=worksheet, encoding=encoding)
     if not outside and is_foreign(study, table.origin):

@@ -7,10 +7,10 @@ import typer
 
 from asktell._errors import AskTellError
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, note, open_study, show, show_json
-from asktell.cli._study_file import load_study_file
 from asktell.ledger._earlier import as_stored
 from asktell.ledger.forms._values import read_outcomes
 from asktell.study._study import Study
+from asktell.study_file._reading import load_study_file
 
 if TYPE_CHECKING:
     from asktell.adapters.water._base import WaterSimulator

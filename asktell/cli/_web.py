@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from asktell._errors import AskTellError, import_extra
+from asktell._files import replacing
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, note, open_study, show, show_json
-from asktell.tables._files import replacing
 
 
 def serve(

@@ -11,7 +11,7 @@ import numpy as np
 from asktell._arrays import Bools, Floats
 from asktell._errors import show
 from asktell.problem._problem import Problem
-from asktell.tables._form import Columns
+from asktell.sheets._form import Columns
 
 _NOTHING, _VERDICT = "(none)", "(verdict)"
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from asktell.tables._files import replacing
-from asktell.tables._numbers import written
+from asktell._files import replacing
+from asktell.sheets._numbers import written
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]|^ ')

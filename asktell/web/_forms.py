@@ -14,9 +14,9 @@ from asktell.ledger.forms._targets import look_up, read_designs, read_trials
 from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Ordinal, Variable
+from asktell.sheets._cells import CellReader
 from asktell.storage._contract import FAILED, TOLD, Hold
 from asktell.study._study import Study
-from asktell.tables._cells import CellReader
 from asktell.views import _summary
 from asktell.views._page import card
 from asktell.web._messages import Id

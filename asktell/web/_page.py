@@ -7,8 +7,8 @@ import numpy as np
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
 
+from asktell.sheets._writing import to_bytes
 from asktell.study._study import Study
-from asktell.tables._write import to_bytes
 from asktell.views import _page
 from asktell.views._assets import asset, plotly_script
 from asktell.web import _forms

@@ -4,9 +4,9 @@ import math
 import numpy as np
 import pytest
 
-from asktell.analysis import _comparison_plots as plots
-from asktell.analysis._comparison import Contest, Run, quartiles, thinned
-from asktell.analysis._standings import Standings
+from asktell.compare import _plots as plots
+from asktell.compare._scores import Contest, Run, quartiles, thinned
+from asktell.compare._standings import Standings
 
 LINE = np.array([[0.0, 1.0], [0.5, 0.5], [1.0, 0.0]])
 MINIMISED = {"a": "min", "b": "min"}

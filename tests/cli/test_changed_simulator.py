@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import asktell as at
-from asktell.cli._study_file import load_study_file
+from asktell.study_file._reading import load_study_file
 from tests.support.cli import asktell, history, refused
 from tests.support.needs import ROOT
 

@@ -16,7 +16,7 @@ import asktell as at
 from asktell import adapters, analysis
 from asktell._processes import is_running
 from asktell.cli import main
-from asktell.cli._compare_plan import read_plan
+from asktell.compare._plan import read_plan
 
 SUITE = shlex.split(
     "compare -a nsga2 -a NSGA-II:population=8 -p c2dtlz2:r=0.5,m=2 -p ibeam --budget 200 --option population=20"

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import asktell as at
-from asktell.tables._cells import CellReader
-from asktell.tables._table import column_letters
+from asktell.sheets._cells import CellReader
+from asktell.sheets._table import column_letters
 
 FLOATS = st.floats(allow_nan=False, allow_infinity=False)
 VERDICTS = (

@@ -10,10 +10,10 @@ import openpyxl
 import pytest
 
 from asktell import AskTellError, _limits
-from asktell.tables._cells import CellReader
-from asktell.tables._entries import Sheet
-from asktell.tables._form import Columns
-from asktell.tables._read import read_table
+from asktell.sheets._cells import CellReader
+from asktell.sheets._entries import Sheet
+from asktell.sheets._form import Columns
+from asktell.sheets._reading import read_table
 from tests.support.cli import BEAM
 
 SUGGESTED = {trial: {"height": 3.141592653589793, "bolts": 4, "alloy": "Stähl"} for trial in (3, 4)}

@@ -12,8 +12,8 @@ from asktell._errors import AskTellError, show
 from asktell.ledger import _verdicts
 from asktell.ledger.forms._values import read_many
 from asktell.problem._problem import Problem
+from asktell.sheets._form import Columns
 from asktell.storage._contract import Store
-from asktell.tables._form import Columns
 
 _log = logging.getLogger("asktell")
 

@@ -13,10 +13,10 @@ from typing import Any
 from asktell._errors import AskTellError, show
 from asktell.adapters import _registry as simulators
 from asktell.algorithms import _registry as algorithms
-from asktell.cli._simulator_record import record_of
-from asktell.cli._study_file import load_study_file
 from asktell.ledger._settings import checked_budget
 from asktell.problem._problem import Problem
+from asktell.study_file._reading import load_study_file
+from asktell.study_file._simulator_record import record_of
 
 _NEXT_OPTION = re.compile(r",(?=\s*[\w-]+\s*=)")  # not the commas inside a list
 

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from asktell._arrays import Bools, Floats
-from asktell.cli._feasible_column import FeasibleColumn, drop_computed_verdicts
 from asktell.cli._layout import check_word
 from asktell.ledger import _open_trials, _telling
 from asktell.ledger._results import Results
@@ -18,10 +17,11 @@ from asktell.ledger._trials import Batch
 from asktell.ledger.forms._arguments import Report, read_report
 from asktell.ledger.forms._targets import Targets, check_batch_size, matches, read_designs
 from asktell.problem._problem import Problem
+from asktell.sheets._entries import Entry, Fault, Sheet
+from asktell.sheets._feasible_column import FeasibleColumn, drop_computed_verdicts
+from asktell.sheets._numbers import is_rounding
 from asktell.storage._contract import PENDING, TOLD
 from asktell.study._study import Study
-from asktell.tables._entries import Entry, Fault, Sheet
-from asktell.tables._numbers import is_rounding
 from asktell.tables._text import shown
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from asktell import _limits
 from asktell._errors import AskTellError, show
-from asktell.tables._cells import Formula
-from asktell.tables._files import read_bytes, text_of
-from asktell.tables._table import Headings, Row, Table, numbered, oversized
+from asktell._files import read_bytes, text_of
+from asktell.sheets._cells import Formula
+from asktell.sheets._table import Headings, Row, Table, numbered, oversized
 
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\n"])"?[,;\t ]*\n', re.IGNORECASE)
@@ -25,7 +25,7 @@ def read_table(path: Path, names: Collection[str], *, sheet: str | None = None, 
         if data.startswith(_OLD_OFFICE):
             raise AskTellError("It is an old .xls file or has a password. Save it as .xlsx, without a password.")
         if data.startswith(_ZIP):
-            from asktell.tables._read_xlsx import read_xlsx  # openpyxl is slow to import
+            from asktell.sheets.xlsx._reading import read_xlsx  # openpyxl is slow to import
 
             table = read_xlsx(data, headings, sheet)
         else:

@@ -16,11 +16,11 @@ from asktell.ledger._verdicts import has_export_layout, names_constraints
 from asktell.problem._designs import Designs
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Real
-from asktell.tables._cells import UNKNOWN, CellReader, Formula, is_blank, is_unmeasured, marks_shown
-from asktell.tables._form import Columns
-from asktell.tables._numbers import POINT
-from asktell.tables._table import Headings, Row, Table, column_letters
-from asktell.tables._words import is_boolean, verdict_of
+from asktell.sheets._cells import UNKNOWN, CellReader, Formula, is_blank, is_unmeasured, marks_shown
+from asktell.sheets._form import Columns
+from asktell.sheets._numbers import POINT
+from asktell.sheets._table import Headings, Row, Table, column_letters
+from asktell.sheets._words import is_boolean, verdict_of
 
 _ById = Mapping[int, Mapping[str, Any]]
 

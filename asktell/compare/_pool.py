@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 from asktell._errors import AskTellError
 from asktell._processes import end_tree
 from asktell.cli._common import note
-from asktell.cli._compare_runs import Job
+from asktell.compare._runs import Job
 from asktell.study._study import Study
 
 _REFRESH_SECONDS = 1.0

@@ -12,12 +12,12 @@ from typing import Any
 
 from asktell import _checks, _limits
 from asktell._errors import AskTellError, show, suggest
+from asktell._files import read_bytes, text_of
 from asktell.cli._common import DEFAULT_NAME
-from asktell.cli._simulator_record import check_record, record_of
 from asktell.problem._problem import Problem
 from asktell.storage._open import find_store
 from asktell.study._study import Study
-from asktell.tables._files import read_bytes, text_of
+from asktell.study_file._simulator_record import check_record, record_of
 
 _PROBLEM_TABLES = ("variables", "objectives", "constraints")
 _TABLES = ("study", *_PROBLEM_TABLES, "simulator")
@@ -52,7 +52,7 @@ class StudyFile:
         """What `Study.optimize` takes, ready to be sent to workers. None for work by hand."""
         if not self.simulator_table:
             return None
-        from asktell.cli._simulators import load_simulator  # the adapters are slow to import
+        from asktell.study_file._simulators import load_simulator  # the adapters are slow to import
 
         with _inside(f"{self.path}, [simulator]"):
             return load_simulator(self.simulator_table, self.declared, self.path.absolute().parent)

@@ -12,8 +12,8 @@ from openpyxl.packaging.custom import StringProperty
 from openpyxl.styles import Font, PatternFill
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from asktell.tables._form import Form
-from asktell.tables._table import column_letters
+from asktell.sheets._form import Form
+from asktell.sheets._table import column_letters
 from asktell.tables._text import looks_like_formula
 
 ORIGIN_PROPERTY = "asktell"

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from asktell._errors import AskTellError
-from asktell.tables._form import Form
-from asktell.tables._numbers import COMMA
+from asktell.sheets._form import Form
+from asktell.sheets._numbers import COMMA
 from asktell.tables._text import as_csv
 
 _XLSX_ROWS, _XLSX_COLUMNS = 1_048_575, 16_384
@@ -32,7 +32,7 @@ def to_bytes(
     """`kind` is "csv" or "xlsx". With a comma for `decimal`, a CSV file has semicolons between its cells."""
     check_fits(kind, max(map(len, columns.values())), len(columns))
     if kind == "xlsx":
-        from asktell.tables._write_xlsx import to_xlsx  # openpyxl is slow to import
+        from asktell.sheets.xlsx._writing import to_xlsx  # openpyxl is slow to import
 
         return to_xlsx(columns, form)
     text = as_csv(columns, decimal_comma=decimal == COMMA)

@@ -20,8 +20,8 @@ from numpy.typing import ArrayLike, NDArray
 from asktell._arrays import Floats
 from asktell._errors import AskTellError, show, suggest
 from asktell.adapters._simulator import Simulator
-from asktell.cli._paths import with_paths_from
 from asktell.ledger.forms._outcome import Outcome
+from asktell.study_file._paths import with_paths_from
 
 
 def load_python(target: str, folder: Path, options: Mapping[str, Any]) -> Callable[..., Any]:

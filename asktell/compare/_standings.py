@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asktell.analysis._comparison import INDICATORS, Contest, quartiles
 from asktell.analysis._statistics import friedman_ranks, friedman_test, rank_sum
+from asktell.compare._scores import INDICATORS, Contest, quartiles
 
 _SIGNIFICANCE = 0.05
 _FEWEST_SEEDS = 4  # with three, the smallest exact p-value is 0.1

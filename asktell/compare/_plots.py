@@ -9,7 +9,7 @@ import numpy as np
 
 from asktell._arrays import Floats
 from asktell._errors import import_extra
-from asktell.analysis._comparison import INDICATORS, Contest, quartiles
+from asktell.compare._scores import INDICATORS, Contest, quartiles
 
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]  # Okabe and Ito's
 _DASHES = ["-", "--", ":", "-."]

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 
 from asktell._errors import AskTellError, show
-from asktell.analysis._comparison import Run, thinned
+from asktell._files import replacing
 from asktell.analysis._pareto import nondominated, representatives
-from asktell.cli._compare_plan import Entrant, Plan, Subject
+from asktell.compare._plan import Entrant, Plan, Subject
+from asktell.compare._scores import Run, thinned
 from asktell.study._study import Study
-from asktell.tables._files import replacing
 
 _CHECKPOINTS = 20
 _UNREADABLE = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile)

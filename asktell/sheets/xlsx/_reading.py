@@ -10,11 +10,11 @@ from typing import Any
 from openpyxl import load_workbook
 
 from asktell._errors import AskTellError, show, suggest
-from asktell.tables._cells import Formula
-from asktell.tables._percent import Percentage
-from asktell.tables._slim_xlsx import slimmed
-from asktell.tables._table import Headings, Row, Table, numbered, oversized
-from asktell.tables._write_xlsx import ORIGIN_PROPERTY
+from asktell.sheets._cells import Formula
+from asktell.sheets._percent import Percentage
+from asktell.sheets._table import Headings, Row, Table, numbered, oversized
+from asktell.sheets.xlsx._slimming import slimmed
+from asktell.sheets.xlsx._writing import ORIGIN_PROPERTY
 
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 """The parts of a number format in which a % does not multiply by 100."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from asktell import _limits
 from asktell._errors import AskTellError, show, suggest
-from asktell.tables._cells import is_blank
+from asktell.sheets._cells import is_blank
 from asktell.tables._text import unguarded
 
 _ROWS_SEARCHED = 100

@@ -9,9 +9,9 @@ from asktell import _checks
 from asktell._errors import AskTellError, show
 from asktell.adapters import _registry
 from asktell.adapters._simulator import Simulator
-from asktell.cli._paths import with_paths_from
-from asktell.cli._python_simulator import load_python
 from asktell.problem._problem import Problem
+from asktell.study_file._paths import with_paths_from
+from asktell.study_file._python import load_python
 
 _KINDS = ("name", "python", "command")
 

@@ -7,13 +7,14 @@ from typing import Any
 
 from asktell._arrays import Floats
 from asktell._errors import AskTellError
-from asktell.analysis import _comparison_plots, _inputs
-from asktell.analysis._comparison import Contest, Run, indicators_for
-from asktell.analysis._standings import Cell, Standings
+from asktell._files import replacing
+from asktell.analysis import _inputs
 from asktell.cli._common import note, show, show_json
-from asktell.cli._compare_plan import Plan, Subject
-from asktell.cli._compare_runs import Job, file_name
-from asktell.tables._files import replacing
+from asktell.compare import _plots
+from asktell.compare._plan import Plan, Subject
+from asktell.compare._runs import Job, file_name
+from asktell.compare._scores import Contest, Run, indicators_for
+from asktell.compare._standings import Cell, Standings
 from asktell.tables._text import aligned, counted, write_csv
 
 
@@ -33,7 +34,7 @@ class Report:
             raise AskTellError("These problems have too many objectives for the hypervolume. Use --indicator igd+.")
         if self.plots:
             try:
-                _comparison_plots.check_available()
+                _plots.check_available()
             except AskTellError as error:
                 raise AskTellError(f"{error}\nOr do without plots: --no-plots") from None
 
@@ -65,7 +66,7 @@ class Report:
                 fronts, convergence = (self.folder / name for name in _pictures(contest))
                 with replacing(fronts) as new_fronts, replacing(convergence) as new_convergence:
                     scores = chosen.scores[contest.name]
-                    _comparison_plots.write_plots(contest, self.indicator, scores, new_fronts, new_convergence)
+                    _plots.write_plots(contest, self.indicator, scores, new_fronts, new_convergence)
 
     def _write_tables(self, contests: list[Contest], tables: list[Standings]) -> None:
         judged = "population" if self.population else "front"

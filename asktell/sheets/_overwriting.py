@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from asktell._errors import AskTellError
-from asktell.cli._recording import is_foreign, record_sheet
+from asktell.sheets._cells import CellReader
+from asktell.sheets._entries import Sheet
+from asktell.sheets._form import Columns
+from asktell.sheets._reading import read_table
+from asktell.sheets._recording import is_foreign, record_sheet
 from asktell.study._study import Study
-from asktell.tables._cells import CellReader
-from asktell.tables._entries import Sheet
-from asktell.tables._form import Columns
-from asktell.tables._read import read_table
 
 
 def check_nothing_is_lost(study: Study, path: Path, *, forms_only: bool = False) -> None:

@@ -6,9 +6,9 @@ import numpy as np
 
 from asktell.ledger import _verdicts
 from asktell.ledger._results import Results
+from asktell.sheets._entries import Entry, Fault, Sheet
 from asktell.storage._contract import TOLD
 from asktell.study._study import Study
-from asktell.tables._entries import Entry, Fault, Sheet
 
 
 class FeasibleColumn(StrEnum):

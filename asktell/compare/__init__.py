@@ -1,0 +1,1 @@
+"""Algorithms by problems by seeds: the plan, the runs, their standings and plots. Internal."""

@@ -1,0 +1,1 @@
+"""Workbooks. openpyxl is slow to import, so these modules load on first use."""
