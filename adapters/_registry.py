@@ -30,8 +30,10 @@ _BUILT_IN = {
     "pipe-sizing": Entry(".water._pipe_sizing:PipeSizing", "Pipe diameters for your own EPANET network"),
     "pescara": Entry(".water._pescara:Pescara", "Pipe diameters for the water network of Pescara"),
     "anytown": Entry(".water._anytown:Anytown", "Pipes, tanks and pump schedules for the Anytown network"),
-    "command": Entry("._command:Command", "Any program, run once for each design"),
-    "osps": Entry("._osps:ProductSelection", "Software product selection from a DIMACS feature model"),
+    "command": Entry(".command._program:Command", "Any program, run once for each design"),
+    "osps": Entry(
+        ".product_lines._selection:ProductSelection", "Software product selection from a DIMACS feature model"
+    ),
     **{name: Entry(*row) for name, row in _engineering.CATALOGUE.items()},
     **{name: Entry(*row) for name, row in _suites.CATALOGUE.items()},
 }

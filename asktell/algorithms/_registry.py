@@ -9,7 +9,7 @@ from asktell._errors import AskTellError, show, suggest
 from asktell.algorithms._base import Algorithm
 from asktell.algorithms._catalogue import CATALOGUE
 from asktell.algorithms._settings import read_options
-from asktell.algorithms._strategy import AutoSettings, choose
+from asktell.algorithms.auto._strategy import AutoSettings, choose
 from asktell.problem._space import Space
 
 AUTO = "auto"

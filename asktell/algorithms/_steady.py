@@ -10,7 +10,7 @@ from asktell import _limits
 from asktell._arrays import Floats, Ints
 from asktell.algorithms._base import Members, Observations, Proposal, Request, SettingsT
 from asktell.algorithms._generational import Generational, StateT
-from asktell.algorithms._scale import NO_SPAN, follow_span
+from asktell.algorithms._normalization import NO_SPAN, follow_span
 from asktell.algorithms._settings import Settings, option
 from asktell.operators._scaling import ideal_of, rescale
 from asktell.operators._sorting import constrained_ranks, crowded_order

@@ -7,10 +7,10 @@ import asktell as at
 from asktell import adapters, analysis
 from asktell.algorithms import _snapshot
 from asktell.algorithms._base import NO_TICKET
-from asktell.algorithms._coevolution import _aimed
-from asktell.algorithms._coevolution_credit import Credit, gains
-from asktell.algorithms._coevolution_offspring import Parents, _base
-from asktell.algorithms._coevolution_selection import best_for_each_weight, best_in_each_cone, spread_front
+from asktell.algorithms.auto.coevolution._algorithm import _aimed
+from asktell.algorithms.auto.coevolution._credit import Credit, gains
+from asktell.algorithms.auto.coevolution._offspring import Parents, _base
+from asktell.algorithms.auto.coevolution._selection import best_for_each_weight, best_in_each_cone, spread_front
 from asktell.operators._decomposition import associate
 from asktell.operators._random import for_trial
 from asktell.operators._weights import weight_vectors

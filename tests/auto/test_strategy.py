@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import asktell as at
-from asktell.algorithms import _registry, _strategy
+from asktell.algorithms import _registry
+from asktell.algorithms.auto import _strategy
 from tests.support.studies import BOX, box, box_score, run
 
 
@@ -56,7 +57,7 @@ def test_a_population_that_the_user_set_stays_when_the_study_is_extended():
     assert len(study.population()) == 25
 
 
-@pytest.mark.parametrize("earlier", ["._ctaea:CTAEA", "._nsga2:NSGA2"])
+@pytest.mark.parametrize("earlier", [".papers._ctaea:CTAEA", ".baselines._nsga2:NSGA2"])
 def test_a_study_stored_under_an_earlier_auto_goes_on_from_its_results(tmp_path, monkeypatch, caplog, earlier):
     with monkeypatch.context() as earlier_release:
         earlier_release.setattr(_registry, "choose", lambda *_: _strategy.Strategy(earlier, ""))

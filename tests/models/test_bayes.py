@@ -7,11 +7,12 @@ from scipy.spatial.distance import cdist, pdist
 
 import asktell as at
 from asktell import adapters
-from asktell.algorithms import _bayes_evidence, _snapshot
+from asktell.algorithms import _snapshot
 from asktell.algorithms._base import Members, Observations
-from asktell.algorithms._bayes import Bayes
-from asktell.algorithms._bayes_targets import Groups
 from asktell.algorithms._settings import Settings
+from asktell.algorithms.auto.bayes import _training_data
+from asktell.algorithms.auto.bayes._algorithm import Bayes
+from asktell.algorithms.auto.bayes._targets import Groups
 
 pytestmark = pytest.mark.filterwarnings("error")
 PLANE = {"a": at.Real(0, 1), "b": at.Real(0, 1), "c": at.Real(0, 1)}
@@ -211,8 +212,8 @@ def test_constraints_that_share_a_model_report_their_worst():
 
 
 def test_the_state_is_bounded_keeps_the_front_and_ignores_how_results_are_batched(monkeypatch):
-    monkeypatch.setattr(_bayes_evidence, "CAPACITY", 20)
-    monkeypatch.setattr(_bayes_evidence, "_RETIRED", 30)
+    monkeypatch.setattr(_training_data, "CAPACITY", 20)
+    monkeypatch.setattr(_training_data, "_RETIRED", 30)
     algorithm = Bayes(at.Problem(PLANE, TWO)._space, Settings(population=8), seed=1)
     U = np.random.default_rng(0).random((150, 3))
     members = Members(np.arange(150), U, np.column_stack([U[:, 0], 1 - U[:, 0]]), np.zeros(150))

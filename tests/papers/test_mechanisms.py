@@ -8,7 +8,9 @@ import pytest
 
 import asktell as at
 from asktell import adapters, analysis
-from asktell.algorithms import _cic_moead, _ctaea, _push_pull
+from asktell.algorithms.baselines import _push_pull
+from asktell.algorithms.papers import _ctaea
+from asktell.algorithms.papers.cic_moead import _algorithm
 from tests.support.studies import box, run
 
 
@@ -55,14 +57,14 @@ def test_ctaea_crosses_a_barrier_by_its_diversity_archive(monkeypatch):
 def test_cic_moead_crosses_a_barrier_in_its_first_stage(monkeypatch):
     case = _problem("LIR-CMOP13"), "cic-moead", 14_000, 45
     assert _igd(*case) < 0.5
-    monkeypatch.setattr(_cic_moead.CICMOEAD, "_first_framework", lambda self, state, _: self._reconstruct(state))
+    monkeypatch.setattr(_algorithm.CICMOEAD, "_first_framework", lambda self, state, _: self._reconstruct(state))
     assert _igd(*case) > 1
 
 
 def test_cic_moead_finds_a_narrow_band_in_its_second_stage(monkeypatch):
     case = _problem("LIR-CMOP2", n=10), "cic-moead", 4000, 40
     assert _igd(*case) < np.inf
-    monkeypatch.setattr(_cic_moead.CICMOEAD, "_reconstruct", lambda self, state: None)
+    monkeypatch.setattr(_algorithm.CICMOEAD, "_reconstruct", lambda self, state: None)
     assert _igd(*case) == np.inf  # nothing feasible
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from asktell import adapters
-from asktell.algorithms._scale import NO_SPAN, follow_span
+from asktell.algorithms._normalization import NO_SPAN, follow_span
 from asktell.algorithms._settings import Settings
 
 SETTINGS, IDEAL = Settings(population=50), np.zeros(2)

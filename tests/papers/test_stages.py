@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import asktell as at
-from asktell.algorithms._eadmm_search import _PROBES
-from asktell.algorithms._push_pull import PULL, PUSH, STRICT
+from asktell.algorithms.baselines._push_pull import PULL, PUSH, STRICT
+from asktell.algorithms.papers.eadmm._local_search import _PROBES
 from asktell.ledger import _replay
 from tests.support.studies import box
 

@@ -10,10 +10,12 @@ from hypothesis.extra.numpy import arrays
 from scipy.spatial.distance import cdist
 
 import asktell as at
-from asktell.algorithms import _ctaea, _eadmm_search, _registry
+from asktell.algorithms import _registry
 from asktell.algorithms._base import Members
-from asktell.algorithms._cic_moead_steps import cluster_ranking, update_feasible_set
-from asktell.algorithms._push_pull import PULL, PUSH, STRICT, PushPull, PushPullSettings
+from asktell.algorithms.baselines._push_pull import PULL, PUSH, STRICT, PushPull, PushPullSettings
+from asktell.algorithms.papers import _ctaea
+from asktell.algorithms.papers.cic_moead._kernels import cluster_ranking, update_feasible_set
+from asktell.algorithms.papers.eadmm import _local_search
 from asktell.operators._replacement import Rule, compete
 from asktell.operators._subproblems import grid_of
 from asktell.operators._thinning import thin
@@ -140,16 +142,16 @@ def test_the_second_stage_starts_from_the_best_feasible_designs_of_the_first():
 
 
 def test_a_search_opens_around_an_infeasible_child_that_beats_both_populations_and_closes_in_on_it():
-    searches, ordered, real = _eadmm_search.Searches.none(3, 2), np.zeros(2, bool), np.zeros(2, np.int64)
+    searches, ordered, real = _local_search.Searches.none(3, 2), np.zeros(2, bool), np.zeros(2, np.int64)
     constrained = _members([[5, 5]] * 4, [0, 0, 1, 1], [[0.9, 0.9], [0.9, 0.8], [0, 0], [0, 1]])
     children = _members([[4, 4], [1, 1], [1, 1]], [1, 0, 1], [[0.2, 0.2]] * 3, first_id=10)
-    _eadmm_search.open_searches(searches, children, constrained, _members([[2, 2]], [1]), 1, ordered)
+    _local_search.open_searches(searches, children, constrained, _members([[2, 2]], [1]), 1, ordered)
     assert (searches.centre_ids.tolist(), searches.rho[0]) == ([12, -1, -1], 0.5)
     assert searches.costs[0, 0] == pytest.approx(0.5 * (0.7**2 + 0.6**2))  # equation (13)
     trials = np.arange(100)
     while searches.left[0]:
-        U, tickets = _eadmm_search.probes(searches, np.zeros(1, np.int64), 1, trials[:1], 0, real, ordered, 20.0)
-        _eadmm_search.take_probes(searches, _members([[1, 1]], U[:, 0] < 0.5, U), tickets, 1, ordered)
+        U, tickets = _local_search.probes(searches, np.zeros(1, np.int64), 1, trials[:1], 0, real, ordered, 20.0)
+        _local_search.take_probes(searches, _members([[1, 1]], U[:, 0] < 0.5, U), tickets, 1, ordered)
         trials = trials[1:]
     assert 0.5 <= searches.designs[0, 0, 0] < 0.65  # the feasible design nearest to the centre has 0.5
 

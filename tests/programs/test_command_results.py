@@ -3,7 +3,7 @@ import math
 import pytest
 
 import asktell as at
-from asktell.adapters._command_results import read_results
+from asktell.adapters.command._results import read_results
 
 PROBLEM = at.Problem({"x": at.Real(0, 1)}, {"mass": "min"}, {"stress": at.AtMost(16), "stable": at.PassFail()})
 REST = "\nstress=2\nstable=true\n"
@@ -140,7 +140,7 @@ def test_declared_names_win_over_case_and_over_the_verdict(read):
 
 
 def test_results_are_found_at_the_end_of_a_long_log(read, monkeypatch):
-    monkeypatch.setattr("asktell.adapters._command_results._MOST_BYTES", 200)
+    monkeypatch.setattr("asktell.adapters.command._results._MOST_BYTES", 200)
     assert read(("step\n" * 999 + "mass=4" + REST).encode("utf-16")).F == [4]
     for padding in range(200):  # wherever the cut falls, the end of another name is not taken for this one
         with pytest.raises(at.AskTellError, match="no value"):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pysat.formula import CNF
 
 from asktell import AskTellError, AtMost, Outcome, adapters
-from asktell.adapters._osps_model import FeatureModel
+from asktell.adapters.product_lines._feature_model import FeatureModel
 from tests.support.needs import shared
 
 # The root is in every product and "old" in none; "web" needs "net", and "net" excludes "tiny".

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import asktell as at
-from asktell.algorithms import _nsga2, _snapshot
+from asktell.algorithms import _snapshot
+from asktell.algorithms.baselines import _nsga2
 from asktell.ledger import _replay
 from tests.promises.stored_studies import FOLDER, PAPERS
 from tests.support.studies import BOX, run

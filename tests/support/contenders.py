@@ -4,7 +4,8 @@ from contextlib import contextmanager
 from unittest import mock
 
 from asktell import algorithms
-from asktell.algorithms import _registry, _strategy
+from asktell.algorithms import _registry
+from asktell.algorithms.auto import _strategy
 
 _BUDGETS = {"auto-middle": 5000, "auto-large": 500_000}
 CONTENDERS = [*algorithms.names(), *_BUDGETS]

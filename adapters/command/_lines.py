@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from asktell._errors import AskTellError
 
-from ._command_values import looks_like_value, same_value
+from ._values import looks_like_value, same_value
 
 NOTE = "note"
 

@@ -12,10 +12,10 @@ from asktell.problem._constraints import AtMost
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice
 
-from . import _osps_attributes
-from ._osps_attributes import Attributes
-from ._osps_model import FeatureModel
-from ._simulator import Simulator, as_path
+from .._simulator import Simulator, as_path
+from . import _attributes
+from ._attributes import Attributes
+from ._feature_model import FeatureModel
 
 _MEASURES = ("left_out", "untried", "defects", "cost")
 
@@ -81,9 +81,9 @@ class ProductSelection(Simulator):
 
     def _read_attributes(self, source: Any, seed: int) -> dict[str, Attributes]:
         if source is None:
-            return _osps_attributes.drawn(self._names, seed)
+            return _attributes.drawn(self._names, seed)
         source = source if isinstance(source, Mapping) else as_path(source, "attributes")
-        attributes = _osps_attributes.given(source, self._names)
+        attributes = _attributes.given(source, self._names)
         if missing := [name for name in (*sorted(self._always), *self.problem.variables) if name not in attributes]:
             raise AskTellError(f"The attributes lack {show(missing)}. Give every feature that a product can have.")
         return attributes

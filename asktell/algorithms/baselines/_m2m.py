@@ -17,15 +17,15 @@ from asktell._errors import AskTellError
 from asktell.algorithms._archive import feasible_front, least_violating
 from asktell.algorithms._base import Members, Request
 from asktell.algorithms._generational import Generational, GenerationalState
-from asktell.algorithms._push_pull import PushPull
-from asktell.algorithms._scale import NO_SPAN, follow_span
+from asktell.algorithms._normalization import NO_SPAN, follow_span
 from asktell.algorithms._settings import Settings, option
+from asktell.algorithms.baselines._push_pull import PushPull
 from asktell.operators._annealing import annealed_children
 from asktell.operators._decomposition import associate
-from asktell.operators._indicator import violation_ranks
 from asktell.operators._random import Stream, shuffle
 from asktell.operators._scaling import ideal_of, rescale
 from asktell.operators._sorting import crowded_order
+from asktell.operators._survival import violation_ranks
 from asktell.operators._thinning import thin
 from asktell.operators._weights import weight_vectors
 from asktell.problem._space import Space

@@ -11,9 +11,9 @@ docs/algorithms/moead-acdp.md lists where this departs from the paper.
 import math
 from dataclasses import dataclass
 
-from asktell.algorithms._moead import MOEAD, MOEADSettings, MOEADState
 from asktell.algorithms._settings import option
 from asktell.algorithms._violations import feasible_share
+from asktell.algorithms.baselines._moead import MOEAD, MOEADSettings, MOEADState
 from asktell.operators._replacement import Rule
 
 

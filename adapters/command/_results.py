@@ -10,8 +10,8 @@ from asktell.ledger.forms._values import read_outcomes
 from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
 
-from ._command_lines import NOTE, last_values
-from ._command_values import as_check, as_number
+from ._lines import NOTE, last_values
+from ._values import as_check, as_number
 
 _MOST_BYTES = 32 * 2**20
 _VERDICT = "feasible"

@@ -13,7 +13,7 @@ from asktell._arrays import Floats, Ints
 from asktell.algorithms._archive import even_front, least_violating
 from asktell.algorithms._base import Members, Observations, Proposal, Request
 from asktell.algorithms._generational import GenerationalState
-from asktell.algorithms._scale import NO_SPAN, follow_span
+from asktell.algorithms._normalization import NO_SPAN, follow_span
 from asktell.algorithms._settings import option
 from asktell.algorithms._steady import UNRANKED, NeighbourhoodSettings, Steady
 from asktell.operators._random import Stream

@@ -5,9 +5,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from asktell._arrays import Bools, Floats
-from asktell.algorithms._bayes_evidence import Evidence
-from asktell.algorithms._bayes_models import Feasibility, Objectives, Tuning
-from asktell.algorithms._bayes_targets import Targets
+from asktell.algorithms.auto.bayes._models import Feasibility, Objectives, Tuning
+from asktell.algorithms.auto.bayes._targets import Targets
+from asktell.algorithms.auto.bayes._training_data import Evidence
 from asktell.surrogates._gain import Gain
 
 _DRAWS = 24

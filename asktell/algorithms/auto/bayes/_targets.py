@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from asktell._arrays import Bools, Floats, Ints
-from asktell.algorithms._bayes_evidence import Evidence
+from asktell.algorithms.auto.bayes._training_data import Evidence
 
 _MOST_MODELS = 16  # of measured constraints, and again of pass/fail ones
 _LEAP = 1e3

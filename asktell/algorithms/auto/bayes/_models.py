@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from asktell._arrays import Bools, Floats
-from asktell.algorithms._bayes_equalities import Equality
-from asktell.algorithms._bayes_targets import Targets
+from asktell.algorithms.auto.bayes._equalities import Equality
+from asktell.algorithms.auto.bayes._targets import Targets
 from asktell.surrogates._classifier import Classifier
 from asktell.surrogates._regression import Regression
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 from asktell.algorithms._base import Algorithm, Observations, Proposal, Request
-from asktell.algorithms._bayes_evidence import CAPACITY, Evidence
-from asktell.algorithms._bayes_merit import Merit
-from asktell.algorithms._bayes_models import Tuning, tune
-from asktell.algorithms._bayes_search import beside_a_leader, near, search, snapped
-from asktell.algorithms._bayes_targets import Groups, clueless, targets, waived
 from asktell.algorithms._settings import Settings
+from asktell.algorithms.auto.bayes._acquisition import Merit
+from asktell.algorithms.auto.bayes._maximize import beside_a_leader, near, search, snapped
+from asktell.algorithms.auto.bayes._models import Tuning, tune
+from asktell.algorithms.auto.bayes._targets import Groups, clueless, targets, waived
+from asktell.algorithms.auto.bayes._training_data import CAPACITY, Evidence
 from asktell.operators._random import for_trial
 from asktell.operators._sorting import constrained_ranks, crowded_order
 from asktell.problem._space import Space

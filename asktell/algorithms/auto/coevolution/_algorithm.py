@@ -14,12 +14,12 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 from asktell.algorithms._base import TICKET_SIZE, Members, Observations, Proposal, Request
-from asktell.algorithms._coevolution_credit import Credit, gains
-from asktell.algorithms._coevolution_offspring import GUIDED, N_MOVES, Parents, first_designs, offspring
-from asktell.algorithms._coevolution_selection import best_for_each_weight, best_in_each_cone, spread_front
 from asktell.algorithms._generational import Generational, GenerationalState
 from asktell.algorithms._settings import Settings
 from asktell.algorithms._violations import sized
+from asktell.algorithms.auto.coevolution._credit import Credit, gains
+from asktell.algorithms.auto.coevolution._offspring import GUIDED, N_MOVES, Parents, first_designs, offspring
+from asktell.algorithms.auto.coevolution._selection import best_for_each_weight, best_in_each_cone, spread_front
 from asktell.operators._random import Stream, shuffle
 from asktell.operators._scaling import FAR, ideal_of, rescale, span_of
 from asktell.operators._weights import weight_vectors

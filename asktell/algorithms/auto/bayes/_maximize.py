@@ -3,8 +3,8 @@
 import numpy as np
 
 from asktell._arrays import Floats
-from asktell.algorithms._bayes_equalities import projected
-from asktell.algorithms._bayes_merit import Merit
+from asktell.algorithms.auto.bayes._acquisition import Merit
+from asktell.algorithms.auto.bayes._equalities import projected
 from asktell.problem._space import Space
 from asktell.surrogates._kernel import distances
 

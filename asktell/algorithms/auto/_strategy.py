@@ -31,7 +31,7 @@ def choose(space: Space, budget: int) -> Strategy:
     """When the answer changes, through a larger budget or a new release, the state is rebuilt from the log."""
     if budget > _SCREENED_BUDGET:
         return Strategy(
-            "._coevolution:Coevolution",
+            ".auto.coevolution._algorithm:Coevolution",
             f"Three populations evolve together, because a budget of {budget:,} is enough to do without models.",
         )
     if budget > _MODELLED_BUDGET:
@@ -40,10 +40,10 @@ def choose(space: Space, budget: int) -> Strategy:
         why = f"{space.n_variables:,} variables are too many for Gaussian processes"
     else:
         return Strategy(
-            "._bayes:Bayes",
+            ".auto.bayes._algorithm:Bayes",
             f"Gaussian-process models choose each design, because a budget of {budget:,} leaves none to waste.",
         )
     return Strategy(
-        "._coevolution:ScreenedCoevolution",
+        ".auto.coevolution._algorithm:ScreenedCoevolution",
         f"Three populations evolve together and cheap models screen their offspring, because {why}.",
     )

@@ -18,18 +18,18 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 from asktell.algorithms._base import NO_TICKET, TICKET_SIZE, Members, Observations, Proposal, Request
-from asktell.algorithms._eadmm_search import PROBE, Searches, open_searches, probes, take_probes
 from asktell.algorithms._generational import GenerationalState
-from asktell.algorithms._nsga2 import GeneticSettings, ranked_offspring
-from asktell.algorithms._scale import NO_SPAN, follow_span
+from asktell.algorithms._normalization import NO_SPAN, follow_span
 from asktell.algorithms._settings import option
 from asktell.algorithms._steady import UNRANKED, NeighbourhoodSettings, Steady
-from asktell.operators._indicator import indicator_survivors, violation_ranks
+from asktell.algorithms.baselines._nsga2 import GeneticSettings, ranked_offspring
+from asktell.algorithms.papers.eadmm._local_search import PROBE, Searches, open_searches, probes, take_probes
 from asktell.operators._random import Stream
 from asktell.operators._replacement import Rule, compete
 from asktell.operators._scaling import ideal_of
 from asktell.operators._sorting import crowded_order
 from asktell.operators._subproblems import Variation, children
+from asktell.operators._survival import indicator_survivors, violation_ranks
 from asktell.problem._space import Space
 
 CONSTRAINED, FREE = 0, 1  # the last number of a ticket, unless that is PROBE

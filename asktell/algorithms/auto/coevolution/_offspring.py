@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asktell._arrays import Bools, Floats, Ints
-from asktell.algorithms._coevolution_credit import advance
+from asktell.algorithms.auto.coevolution._credit import advance
 from asktell.operators._decomposition import squared_distance
 from asktell.operators._jit import kernel
 from asktell.operators._random import Stream, below, for_trial, normal, uniform

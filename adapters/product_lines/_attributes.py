@@ -9,7 +9,7 @@ from asktell import _checks
 from asktell._errors import AskTellError, show, suggest
 from asktell.sheets._words import verdict_of
 
-from ._columns import Column, read_columns
+from .._columns import Column, read_columns
 
 
 class Attributes(NamedTuple):

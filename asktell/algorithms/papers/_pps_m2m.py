@@ -14,13 +14,13 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 from asktell.algorithms._base import Members
-from asktell.algorithms._m2m import M2M, M2MSettings, M2MState
-from asktell.algorithms._push_pull import PushPullSettings
 from asktell.algorithms._settings import option
-from asktell.operators._indicator import violation_ranks
+from asktell.algorithms.baselines._m2m import M2M, M2MSettings, M2MState
+from asktell.algorithms.baselines._push_pull import PushPullSettings
 from asktell.operators._random import Stream
 from asktell.operators._scaling import rescale
 from asktell.operators._sorting import ranks
+from asktell.operators._survival import violation_ranks
 
 
 @dataclass(frozen=True, kw_only=True)

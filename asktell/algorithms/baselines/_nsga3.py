@@ -13,8 +13,8 @@ import numpy as np
 
 from asktell._arrays import Bools, Floats, Ints
 from asktell.algorithms._base import Members
-from asktell.algorithms._nsga2 import NSGA2, GeneticSettings, RankedState
 from asktell.algorithms._settings import option
+from asktell.algorithms.baselines._nsga2 import NSGA2, GeneticSettings, RankedState
 from asktell.operators._decomposition import associate
 from asktell.operators._random import Stream, shuffle
 from asktell.operators._scaling import ideal_of, rescale, span_of

@@ -14,9 +14,9 @@ import numpy as np
 from asktell._arrays import Bools, Floats, Ints
 from asktell.algorithms._base import Members, Request
 from asktell.algorithms._generational import Generational, GenerationalState
-from asktell.algorithms._nsga2 import GeneticSettings
-from asktell.algorithms._scale import NO_SPAN, follow_span
+from asktell.algorithms._normalization import NO_SPAN, follow_span
 from asktell.algorithms._settings import option
+from asktell.algorithms.baselines._nsga2 import GeneticSettings
 from asktell.operators._decomposition import associate, squared_distance, tchebycheff
 from asktell.operators._jit import kernel
 from asktell.operators._random import Stream, below, for_trial, uniform

@@ -22,9 +22,9 @@ from asktell._text import read_end
 from asktell.ledger.forms._outcome import Outcome
 from asktell.problem._problem import Problem
 
-from ._command_results import read_results
-from ._command_templates import Template, TemplateFile
-from ._simulator import Simulator
+from .._simulator import Simulator
+from ._results import read_results
+from ._templates import Template, TemplateFile
 
 _STDOUT, _STDERR = "stdout.txt", "stderr.txt"
 _KEEP = ("failed", "all")

@@ -16,12 +16,12 @@ import numpy as np
 from asktell._arrays import Floats, Ints
 from asktell.algorithms._archive import feasible_front, least_violating
 from asktell.algorithms._base import Members, Observations, Proposal, Request
-from asktell.algorithms._cic_moead_steps import cluster_ranking, compete_by_pbi, update_feasible_set
 from asktell.algorithms._generational import GenerationalState
-from asktell.algorithms._nsga2 import GeneticSettings
-from asktell.algorithms._scale import NO_SPAN, follow_span
+from asktell.algorithms._normalization import NO_SPAN, follow_span
 from asktell.algorithms._settings import option
 from asktell.algorithms._steady import UNRANKED, NeighbourhoodSettings, Steady
+from asktell.algorithms.baselines._nsga2 import GeneticSettings
+from asktell.algorithms.papers.cic_moead._kernels import cluster_ranking, compete_by_pbi, update_feasible_set
 from asktell.operators._random import Stream
 from asktell.operators._scaling import ideal_of, rescale, span_of
 from asktell.operators._subproblems import Variation, children

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asktell.algorithms._moead import MOEAD, MOEADSettings, MOEADState
-from asktell.algorithms._push_pull import PushPull, PushPullSettings
 from asktell.algorithms._settings import option
 from asktell.algorithms._violations import feasible_share, sized
+from asktell.algorithms.baselines._moead import MOEAD, MOEADSettings, MOEADState
+from asktell.algorithms.baselines._push_pull import PushPull, PushPullSettings
 from asktell.operators._replacement import Rule
 
 

@@ -7,9 +7,9 @@ Zitzler and Künzli, "Indicator-based selection in multiobjective search", 2004.
 """
 
 from asktell.algorithms._base import Members
-from asktell.algorithms._nsga2 import NSGA2, RankedState
-from asktell.operators._indicator import indicator_survivors
+from asktell.algorithms.baselines._nsga2 import NSGA2, RankedState
 from asktell.operators._random import Stream
+from asktell.operators._survival import indicator_survivors
 
 
 class IBEA(NSGA2):

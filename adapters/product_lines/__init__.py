@@ -1,0 +1,1 @@
+"""Software product selection from a feature model."""

@@ -1,0 +1,1 @@
+"""Three populations that evolve together."""
