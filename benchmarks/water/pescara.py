@@ -1,7 +1,7 @@
 """Pescara: fronts beside the best known one, and each form of EADMM against its Module 1 alone.
 
-python -m benchmarks.water_pescara fronts
-python -m benchmarks.water_pescara modules [--seeds 5]
+python -m benchmarks.water.pescara fronts
+python -m benchmarks.water.pescara modules [--seeds 5]
 """
 
 import argparse
@@ -16,7 +16,7 @@ from asktell.analysis import hypervolume, rank_sum
 from benchmarks._cache import SHARED, cached
 
 DATA = SHARED / "water" / "pescara"
-IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
+IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 FORMS = ("eadmm-nsga2", "eadmm-ibea", "eadmm-moead")
 REFERENCE = [20, 0]  # dearer than the dearest design, and no resilience
 RUNS = [("eadmm-nsga2", 1500, True), ("eadmm-nsga2", 30_000, True), ("auto", 30_000, False)]

@@ -8,8 +8,8 @@ import tracemalloc
 import numpy as np
 
 import asktell as at
-from benchmarks._speed_case import POPULATION, VARIABLES, Sphere, clock, problem
-from benchmarks._speed_durable import one_by_one
+from benchmarks.speed._case import POPULATION, VARIABLES, Sphere, clock, problem
+from benchmarks.speed._durable import one_by_one
 
 SMALL, FILL_BATCH, TURNS = 10_000, 5_000, 7
 FIRST_DESIGN = """

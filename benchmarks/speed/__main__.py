@@ -10,17 +10,15 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import _speed_durable, _speed_in_memory, _speed_scaling
 from benchmarks._arguments import parser_for
 from benchmarks._cache import folder
+from benchmarks.speed import _durable, _in_memory, _scaling
 
 PARTS = {
-    "memory": lambda place, large: itertools.chain(_speed_in_memory.rows(2), _speed_in_memory.rows(5)),
-    "durable": lambda place, large: _speed_durable.rows(place),
-    "growth": lambda place, large: itertools.chain(
-        _speed_scaling.growth_rows(place, large), _speed_scaling.memory_rows(large)
-    ),
-    "first-design": lambda place, large: _speed_scaling.first_design_rows(place),
+    "memory": lambda place, large: itertools.chain(_in_memory.rows(2), _in_memory.rows(5)),
+    "durable": lambda place, large: _durable.rows(place),
+    "growth": lambda place, large: itertools.chain(_scaling.growth_rows(place, large), _scaling.memory_rows(large)),
+    "first-design": lambda place, large: _scaling.first_design_rows(place),
 }
 
 

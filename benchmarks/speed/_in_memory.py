@@ -6,7 +6,7 @@ from importlib.util import find_spec
 import numpy as np
 
 import asktell as at
-from benchmarks._speed_case import EVALUATIONS, POPULATION, VARIABLES, Run, Sphere, clock, gap, problem
+from benchmarks.speed._case import EVALUATIONS, POPULATION, VARIABLES, Run, Sphere, clock, gap, problem
 
 MOEAD_FAMILY = ["moead-acdp", "cic-moead", "moead-cdp", "moead-epsilon", "moead-sr", "cmoead", "pps-moead"]
 # Ours, pymoo's counterpart, and how many times as fast ours should be with two objectives.

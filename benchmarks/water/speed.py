@@ -1,6 +1,6 @@
 """A Pescara evaluation against WNTR's EpanetSimulator, and memory over a long run.
 
-python -m benchmarks.water_speed [--evaluations 100000]
+python -m benchmarks.water.speed [--evaluations 100000]
 """
 
 import argparse

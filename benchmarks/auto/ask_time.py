@@ -1,6 +1,6 @@
 """The time of an ask under `auto`: beside Optuna's GP sampler at 100 results, and at 5,000 results against 300.
 
-python -m benchmarks.small_budgets_speed [--asks 20] [--no-gp]
+python -m benchmarks.auto.ask_time [--asks 20] [--no-gp]
 
 Optuna's GP sampler needs torch, which is no dependency of the project.
 """
@@ -12,7 +12,7 @@ import numpy as np
 
 import asktell as at
 from asktell import adapters
-from benchmarks._small_budget_peers import Judge, optuna_ask, optuna_study, optuna_tell
+from benchmarks.auto._sequential_peers import Judge, optuna_ask, optuna_study, optuna_tell
 
 PROBLEMS = ["ibeam", "welded-beam"]
 

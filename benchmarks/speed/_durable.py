@@ -7,8 +7,8 @@ from contextlib import closing
 import numpy as np
 
 import asktell as at
-from benchmarks._speed_case import EVALUATIONS, POPULATION, VARIABLES, Sphere, clock, gap, problem
-from benchmarks._speed_in_memory import CONVERGED
+from benchmarks.speed._case import EVALUATIONS, POPULATION, VARIABLES, Sphere, clock, gap, problem
+from benchmarks.speed._in_memory import CONVERGED
 
 TURN = 200  # ours and the bare commits take turns, so that both meet the same moods of the disk
 OPTUNA_TRIALS = 300  # it only gets slower after that

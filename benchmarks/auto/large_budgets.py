@@ -1,6 +1,6 @@
 """`auto` with 1,500 to 300,000 evaluations: beside the papers' methods, pymoo and published figures.
 
-python -m benchmarks.large_budgets [peers] [lircmop] [pescara] [--seeds 5] [--methods NAME ...] [--cached]
+python -m benchmarks.auto.large_budgets [peers] [lircmop] [pescara] [--seeds 5] [--methods NAME ...] [--cached]
 
 Finished runs are kept. `--methods` starts runs of those methods only, and `--cached` starts none.
 """
@@ -16,8 +16,8 @@ from asktell import adapters, analysis
 from asktell.running._batching import batching_for
 from benchmarks._arguments import parser_for
 from benchmarks._cache import SHARED, cached
-from benchmarks._engineering_fronts import REFERENCE, best_front
-from benchmarks._large_budget_peers import PEERS, run_peer
+from benchmarks.auto._engineering_fronts import REFERENCE, best_front
+from benchmarks.auto._generational_peers import PEERS, run_peer
 
 SUITES = ["MW3", "MW5", "MW9", "MW11", "MW13", "DAS-CMOP1", "DAS-CMOP5", "DAS-CMOP9", "C1-DTLZ3", "DC3-DTLZ1"]
 ENGINEERING = ["speed-reducer", "welded-beam", "disc-brake", "coil-spring"]

@@ -1,6 +1,6 @@
 """The Anytown trade-offs after 10,000 evaluations of C-TAEA, as a picture and a table. About six minutes.
 
-python -m benchmarks.water_anytown
+python -m benchmarks.water.anytown
 """
 
 from itertools import combinations
@@ -13,7 +13,7 @@ import asktell as at
 from asktell import adapters
 from benchmarks._cache import folder
 
-IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
+IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 LABELS = ["Cost (million dollars)", "Resilience", "Flow entropy", "Water age (h)"]
 SCALE = np.array([1e-6, 1, 1, 1])
 SIGNS = np.array([1, -1, -1, 1])

@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from asktell import analysis
-from benchmarks import _papers_published as published
 from benchmarks._arguments import parser_for
-from benchmarks._papers_runs import IN_FLIGHT, PYMOO_CTAEA, Case, Run, Scores, hypervolume_share
+from benchmarks.papers import _published as published
+from benchmarks.papers._runs import IN_FLIGHT, PYMOO_CTAEA, Case, Run, Scores, hypervolume_share
 
 LIR_SEEDS = 11
 RAW = (("normalize", False),)
@@ -54,7 +54,7 @@ def verdict(met):
 
 @cache
 def _check_vectors():
-    test = Path(__file__).parents[1] / "tests" / "suites" / "test_check_vectors.py"
+    test = Path(__file__).parents[2] / "tests" / "adapters" / "suites" / "test_check_vectors.py"
     output = subprocess.run([sys.executable, "-m", "pytest", "-q", test], capture_output=True, text=True).stdout
     return output.splitlines()[-1].partition(" in ")[0]
 

@@ -1,6 +1,6 @@
 """`auto` beside Optuna, pymoo and random search, with 100 to 500 evaluations.
 
-python -m benchmarks.small_budgets [engineering] [lander] [--seeds 5] [--gp-seeds 3] [--cached]
+python -m benchmarks.auto.small_budgets [engineering] [lander] [--seeds 5] [--gp-seeds 3] [--cached]
 
 Optuna's GP sampler needs torch, which is no dependency of the project: install it, or pass --gp-seeds 0.
 """
@@ -15,8 +15,8 @@ from asktell import adapters, analysis
 from asktell.adapters.engineering._catalogue import CATALOGUE
 from benchmarks._arguments import parser_for
 from benchmarks._cache import cached
-from benchmarks._engineering_fronts import score
-from benchmarks._small_budget_peers import run_peer
+from benchmarks.auto._engineering_fronts import score
+from benchmarks.auto._sequential_peers import run_peer
 
 TUNED_ON = ["ibeam", "welded-beam", "speed-reducer", "gear-train", "car-side-impact"]
 HELD_OUT = [name for name in CATALOGUE if name not in TUNED_ON]

@@ -1,0 +1,1 @@
+"""The five methods against their papers."""
