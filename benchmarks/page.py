@@ -53,7 +53,7 @@ def measure(path, objectives):
 
         first = timed(look)
         rounds = [(timed(poll), timed(save, trial), timed(look), timed(look, (0, 0.1, 0.5))) for trial in range(ROUNDS)]
-        seconds = [first, *map(statistics.median, zip(*rounds, strict=True)), timed(report_html, study)]
+        seconds = [first, *map(statistics.median, zip(*rounds, strict=True)), timed(report_html, study._ledger)]
         return [
             f"{len(study.front()):,}",
             *(f"{1000 * s:,.0f} ms" for s in seconds),

@@ -76,7 +76,7 @@ def ask(
 
 def _take(study: Study, count: int | None, pending: bool) -> Batch:
     # Study.ask would explain an empty batch in the words of Python.
-    return study.pending()[:count] if pending else study._ask(count or 1)
+    return study.pending()[:count] if pending else study._ledger.ask(count or 1)
 
 
 def _into_sheet(
@@ -91,7 +91,7 @@ def _into_sheet(
     problem, kind, batch = study.problem, kind_of(path), None
     check_fits(kind, 0, len(Columns(problem).all))
     if not force:
-        check_nothing_is_lost(study, path)
+        check_nothing_is_lost(study._ledger, path)
     try:
         with suppress(_NothingLeft), replacing(path) as draft:  # no design is taken unless the file can be written
             if not (batch := take()):

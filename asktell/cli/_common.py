@@ -20,12 +20,12 @@ import typer
 from asktell._errors import AskTellError
 from asktell.cli._json_output import json_stream
 from asktell.cli._wording import without_password
+from asktell.ledger._ledger import DEFAULT_NAME as DEFAULT_NAME
 from asktell.sheets._numbers import COMMA, POINT
 from asktell.study._study import Study
 from asktell.tables._text import printable
 
 USER_ERROR, NOTHING_TO_ASK, INTERRUPTED = 2, 3, 130
-DEFAULT_NAME = "default"
 _IDS_SHOWN = 12
 
 Db = Annotated[str, typer.Argument(metavar="DB", help="The study's database: a file or a URL.")]

@@ -56,7 +56,7 @@ def export(
         else:
             kind = kind_of(out)
             if not force:
-                check_nothing_is_lost(study, out, forms_only=True)
+                check_nothing_is_lost(study._ledger, out, forms_only=True)
             with replacing(out) as draft:
                 draft.write_bytes(to_bytes(results._columns(), kind, decimal=decimal.mark))
             note(f"Wrote {counted(len(results), 'result')} to {out}.")

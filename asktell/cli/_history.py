@@ -51,10 +51,10 @@ def history(
     """
     count = last or (None if as_json else _LISTED)
     with open_study(db, name) as study:
-        if trial is not None and not 0 <= trial < study._header().trials:
+        if trial is not None and not 0 <= trial < study._ledger.header().trials:
             raise AskTellError(f"The study has no trial {trial}. Leave out the id to see them all.")
         unfiltered = count is not None and trial is None and kind is None
-        every = _events(study, max(study._header().events - count, 0) if unfiltered and count else 0)
+        every = _events(study, max(study._ledger.header().events - count, 0) if unfiltered and count else 0)
         events = deque((it for it in every if trial in (None, it.trial) and kind in (None, it.kind)), count)
     if as_json:
         show_json([asdict(event) | {"time": event.time.isoformat()} for event in events])

@@ -9,7 +9,6 @@ from asktell._errors import AskTellError
 from asktell.cli._ask import why_nothing
 from asktell.cli._common import command_line, note
 from asktell.cli._wording import in_command_words
-from asktell.ledger import _open_trials
 from asktell.ledger._trials import Trial
 from asktell.ledger.forms._targets import read_designs
 from asktell.ledger.forms._values import read_one
@@ -102,7 +101,7 @@ class Dialogue:
     def _take_next(self) -> bool:
         skipped = {answers.trial.id for answers, fate in self._past if fate == "skipped"}
         for _ in range(len(skipped) + 1):  # one comes again if it was reclaimed or its lease has ended
-            if (batch := self._study._ask(1)) and batch[0].id not in skipped:
+            if (batch := self._study._ledger.ask(1)) and batch[0].id not in skipped:
                 self._waiting.append(_Answers(batch[0]))
                 return True
         note(f"\n{why_nothing(self._study, self._db)}")
@@ -179,10 +178,9 @@ class Dialogue:
             return
         if not self._past:
             raise AskTellError("There is nothing to undo. For an earlier result, use `asktell retract`.")
-        (answers, fate), store = self._past[-1], self._study._store
+        answers, fate = self._past[-1]
         if fate == "broke":
-            with store.transaction(write=True) as header:
-                _open_trials.offer_again(store, header, store.holds([answers.trial.id]))
+            self._study._ledger.reopen(answers.trial.id)
         elif fate == "told":
             self._study.retract(answers.trial)
         if len(answers.values) == len(self._columns.results):

@@ -44,7 +44,7 @@ def show_status(study: Study, db: str) -> None:
     show(f"{title}: {_headline(now)}")
     for label, text in lines.items():
         show(wrapped(f"  {label:<10} ", text))
-    if in_runs := _held_by_runs(study):
+    if in_runs := sum(hold.holder is not None for hold in study._ledger.holds().values()):
         text = f"{in_runs:,} of the pending. If the run has stopped, start it again: it takes them back."
         show(wrapped(f"  {'In a run':<10} ", text))
     steps = _next_steps(now, db, study.name, by_hand=now.pending > in_runs)
@@ -60,11 +60,6 @@ def _headline(now: Status) -> str:
     if now.pending:
         return f"waiting for {counted(now.pending, 'result')}."
     return "under way." if now.asked else "ready to start."
-
-
-def _held_by_runs(study: Study) -> int:
-    with study._store.transaction(write=False):
-        return sum(hold.holder is not None for hold in study._store.holds().values())
 
 
 def _next_steps(now: Status, db: str, name: str, *, by_hand: bool) -> dict[str, str]:

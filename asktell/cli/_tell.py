@@ -100,7 +100,7 @@ def tell(
             table = _saved_table(study, file, worksheet, encoding, outside)
         sheet = Sheet(table, study.problem, reader, use_ids=not (file and outside), blank_formulas=blank_formulas)
         _check_reports(sheet, file)
-        receipt = record_sheet(study, sheet, replace=replace, dry_run=dry_run, feasible=feasible_column)
+        receipt = record_sheet(study._ledger, sheet, replace=replace, dry_run=dry_run, feasible=feasible_column)
         if receipt.faults:
             raise refusal(receipt.faults, sheet, file, as_json)
         show_receipt(study, receipt, sheet, dry_run=dry_run, as_json=as_json)
@@ -110,7 +110,7 @@ def _saved_table(study: Study, file: Path, worksheet: str | None, encoding: str 
     from asktell.sheets._reading import read_table
 
     table = read_table(file, Columns(study.problem).all, sheet=worksheet, encoding=encoding)
-    if not outside and is_foreign(study, table.origin):
+    if not outside and is_foreign(study._ledger, table.origin):
         raise AskTellError(
             f"{file} was written by another study, so its ids mean other designs here. Send it to that study, "
             "or add --outside to take its rows as outside results."

@@ -81,7 +81,7 @@ def report(
     if path.is_file() and path.suffix.lower() not in (".html", ".htm"):
         raise AskTellError(f"{path} exists and is not an HTML file, so it is left alone. Give a name such as a.html.")
     with open_study(db, name) as study, replacing(path) as draft:
-        draft.write_text(report_html(study), encoding="utf-8")
+        draft.write_text(report_html(study._ledger), encoding="utf-8")
     if as_json:
         show_json({"path": str(path)})
     else:

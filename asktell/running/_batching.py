@@ -1,13 +1,11 @@
 """How many trials of a cheap simulator are evaluated together."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from asktell import _limits
 from asktell.algorithms import _registry
+from asktell.ledger._ledger import Ledger
 from asktell.ledger._settings import current_algorithm
-
-if TYPE_CHECKING:
-    from asktell.study._study import Study
 
 _SMALL_BUDGET = 1000  # up to here every result should inform the very next design, and doing so costs little
 _FEWEST_BATCHES = 100
@@ -25,8 +23,8 @@ class Batching(NamedTuple):
         return min(self.largest - place % self.largest, self.generation - place)
 
 
-def batching_for(study: "Study") -> Batching:
-    header, problem = study._header(), study.problem
+def batching_for(ledger: Ledger) -> Batching:
+    header, problem = ledger.header(), ledger.problem
     if header.budget <= _SMALL_BUDGET:
         return Batching()
     algorithm = _registry.create(*current_algorithm(header), problem._space, header.budget, header.seed)

@@ -21,7 +21,7 @@ RUN_LEASE_SECONDS = 60.0
 _BEATS_PER_LEASE = 4
 
 
-class Tenure:
+class Heartbeat:
     def __init__(self, store: Store, lease: float) -> None:
         self._store = store
         self.holder = _liveness.enrol()

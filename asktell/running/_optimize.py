@@ -6,15 +6,16 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from asktell import _checks
 from asktell._errors import AskTellError, StorageError, show
 from asktell.ledger import _asking
+from asktell.ledger._ledger import Ledger
 from asktell.running._batching import Batching, batching_for
 from asktell.running._engines import engine_for
 from asktell.running._evaluator import Evaluation, Evaluator
-from asktell.running._heartbeat import Tenure
+from asktell.running._heartbeat import Heartbeat
 from asktell.running._interrupts import Interrupts
 from asktell.running._parallel import SideBySide
 from asktell.running._progress import reporting
@@ -23,9 +24,6 @@ from asktell.running._worker import Worker, pack
 from asktell.storage._contract import Store
 from asktell.storage._sql import SqlStore
 
-if TYPE_CHECKING:
-    from asktell.study._study import Study
-
 _log = logging.getLogger("asktell")
 
 _MOST_PROCESSES = 1024
@@ -33,30 +31,30 @@ _MOST_JOBS = 100_000
 _HURRIED_SECONDS = 1.0
 
 
-def optimize(study: "Study", evaluate: Any, *, workers: Any, executor: Any, timeout: Any, progress: Any) -> None:
+def optimize(ledger: Ledger, evaluate: Any, *, workers: Any, executor: Any, timeout: Any, progress: Any) -> None:
     if not callable(evaluate) or isinstance(evaluate, type):
         raise AskTellError(f"evaluate must be a simulator or a function that takes params, not {show(evaluate)}.")
     workers = _checks.whole(workers, "workers", 1, _MOST_PROCESSES if executor is None else _MOST_JOBS)
-    timeout, evaluator = _checked_timeout(timeout), Evaluator(study.problem, evaluate)
-    with _impatience(study._store) as hurry, Interrupts(hurry) as interrupts:
+    timeout, evaluator = _checked_timeout(timeout), Evaluator(ledger.problem, evaluate)
+    with _impatience(ledger.store) as hurry, Interrupts(hurry) as interrupts:
         try:
-            with reporting(study, progress) as report, Tenure(study._store, study.lease) as tenure:
+            with reporting(ledger, progress) as report, Heartbeat(ledger.store, ledger.header().lease) as heartbeat:
                 try:
-                    _drive(Run(study, tenure, interrupts, report), study, evaluator, workers, executor, timeout)
+                    _drive(Run(ledger, heartbeat, interrupts, report), ledger, evaluator, workers, executor, timeout)
                 except StorageError:
                     hurry()
                     raise
         except BaseException as error:
             if interrupts.received or isinstance(error, KeyboardInterrupt):
-                _log.warning("%s", _how_to_resume(study), extra={"how_to_resume": True})
+                _log.warning("%s", _how_to_resume(ledger), extra={"how_to_resume": True})
             raise
-    if left_over := _asking.explain_empty(study._header()):
+    if left_over := _asking.explain_empty(ledger.header()):
         _log.warning("%s", left_over)
 
 
-def _drive(run: Run, study: "Study", evaluator: Evaluator, workers: int, executor: Any, timeout: float | None) -> None:
+def _drive(run: Run, ledger: Ledger, evaluator: Evaluator, workers: int, executor: Any, timeout: float | None) -> None:
     alone = workers == 1 and executor is None
-    batching = Batching() if alone and not evaluator.vectorized else run.interrupts.allowing(batching_for, study)
+    batching = Batching() if alone and not evaluator.vectorized else run.interrupts.allowing(batching_for, ledger)
     if not alone:
         with closing(engine_for(evaluator, workers, executor, timeout)) as engine:
             SideBySide(run, engine, batching.largest, vectorized=evaluator.vectorized).drive()
@@ -85,10 +83,9 @@ def _checked_timeout(timeout: object) -> float | None:
     return seconds if seconds < threading.TIMEOUT_MAX else None
 
 
-def _how_to_resume(study: "Study") -> str:
-    store = study._open_store
-    if store.durable:
-        return f"Interrupted. The results so far are kept in {store.location}. To resume, run the same command again."
+def _how_to_resume(ledger: Ledger) -> str:
+    if ledger.durable:
+        return f"Interrupted. The results so far are kept in {ledger.location}. To resume, run the same command again."
     return "Interrupted. The study in memory keeps every finished result. To resume, call optimize() on it again."
 
 

@@ -6,19 +6,17 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from asktell import _checks
 from asktell._errors import AskTellError, StorageError, show
 from asktell.analysis._pareto import nondominated
+from asktell.ledger._ledger import Ledger
 from asktell.ledger._status import finished
 from asktell.problem._problem import Problem
 from asktell.storage._contract import Header, Store
-
-if TYPE_CHECKING:
-    from asktell.study._study import Study
 
 _REFRESH_SECONDS = 0.25
 _REST_FOR_EACH_SECOND_OF_WORK = 20  # so that a huge front cannot slow the run by more than a twentieth
@@ -29,15 +27,15 @@ _Paint: TypeAlias = Callable[[int, int, str], object]
 
 
 @contextmanager
-def reporting(study: "Study", progress: Any) -> Iterator[Callable[[], None]]:
+def reporting(ledger: Ledger, progress: Any) -> Iterator[Callable[[], None]]:
     """Gives the function to call whenever results have been stored."""
     if callable(progress):
-        yield lambda: progress(study.status())
+        yield lambda: progress(ledger.status())
     elif progress is not None and not _checks.is_bool(progress):
         raise AskTellError(f"progress must be True, False or a function that takes a Status, not {show(progress)}.")
     elif progress or (progress is None and _is_watched()):
         bar = _notebook_bar() if _in_notebook() else _terminal_bar()
-        with bar as paint, _Bar(study.problem, study._store, paint).shown():
+        with bar as paint, _Bar(ledger.problem, ledger.store, paint).shown():
             yield lambda: None
     else:
         yield lambda: None

@@ -4,13 +4,13 @@ import logging
 import math
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from asktell import _checks, _limits
 from asktell._errors import ConflictError, StorageError, show
 from asktell.ledger import _open_trials, _telling
+from asktell.ledger._ledger import Ledger
 from asktell.ledger._status import finished
 from asktell.ledger._trials import Batch
 from asktell.ledger.forms._arguments import Report
@@ -18,13 +18,10 @@ from asktell.ledger.forms._targets import Targets
 from asktell.ledger.forms._values import Values
 from asktell.running._breaker import Breaker
 from asktell.running._evaluator import Attempt
-from asktell.running._heartbeat import Tenure
+from asktell.running._heartbeat import Heartbeat
 from asktell.running._interrupts import Interrupts
 from asktell.storage._contract import Header
 from asktell.storage._database import repeated_if_cut_off
-
-if TYPE_CHECKING:
-    from asktell.study._study import Study
 
 _log = logging.getLogger("asktell")
 
@@ -34,10 +31,12 @@ _FAILURES_SHOWN = 5
 
 
 class Run:
-    def __init__(self, study: "Study", tenure: Tenure, interrupts: Interrupts, report: Callable[[], None]) -> None:
-        self._study, self._store, self._tenure, self._report = study, study._store, tenure, report
+    def __init__(
+        self, ledger: Ledger, heartbeat: Heartbeat, interrupts: Interrupts, report: Callable[[], None]
+    ) -> None:
+        self._ledger, self._store, self._heartbeat, self._report = ledger, ledger.store, heartbeat, report
         self.interrupts = interrupts
-        header = study._header()
+        header = ledger.header()
         self.breaker = Breaker(header.trials)
         self.finished = finished(header)
         """The study's count of finished trials, when this run last looked."""
@@ -47,16 +46,16 @@ class Run:
 
     def ask(self, count: int) -> Batch:
         if time.monotonic() >= self._next_sweep:
-            self._tenure.sweep()
-            self._next_sweep = time.monotonic() + min(_SWEEP_SECONDS, self._tenure.lease / 4)
-        return self.interrupts.allowing(self._study._ask, count, self._tenure.holder, self._tenure.lease)
+            self._heartbeat.sweep()
+            self._next_sweep = time.monotonic() + min(_SWEEP_SECONDS, self._heartbeat.lease / 4)
+        return self.interrupts.allowing(self._ledger.ask, count, self._heartbeat.holder, self._heartbeat.lease)
 
     def wait_for_more(self) -> bool:
         """With nothing running and nothing to ask: whether it is worth asking again, after a wait if need be."""
         self._next_sweep = -math.inf
-        if self._tenure.release():  # handed to this run by a commit whose reply was lost
+        if self._heartbeat.release():  # handed to this run by a commit whose reply was lost
             return True
-        if (lease_end := self._tenure.in_doubt()) is None:
+        if (lease_end := self._heartbeat.in_doubt()) is None:
             return False
         if (seconds := lease_end - time.time()) > _SWEEP_SECONDS and not self._said_waiting:
             self._said_waiting = True
@@ -105,7 +104,7 @@ class Run:
                 self._tell(header, report)
             if attempt.failures or attempt.untried:
                 for trial, hold in store.holds([*attempt.failures, *attempt.untried]).items():
-                    if hold.holder != self._tenure.holder:  # it has been offered again meanwhile
+                    if hold.holder != self._heartbeat.holder:  # it has been offered again meanwhile
                         continue
                     if trial not in attempt.failures:
                         _open_trials.offer_again(store, header, {trial: hold})
@@ -119,7 +118,7 @@ class Run:
 
     def _tell(self, header: Header, report: Report) -> None:
         try:
-            _telling.record(self._study.problem, self._store, header, report)
+            _telling.record(self._ledger.problem, self._store, header, report)
         except ConflictError:
             if report.targets.size == 1:
                 _log.warning("Another result was told first, and it stands. This one is dropped: %s", _describe(report))

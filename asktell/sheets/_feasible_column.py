@@ -5,10 +5,10 @@ from enum import StrEnum
 import numpy as np
 
 from asktell.ledger import _verdicts
+from asktell.ledger._ledger import Ledger
 from asktell.ledger._results import Results
 from asktell.sheets._entries import Entry, Fault, Sheet
 from asktell.storage._contract import TOLD
-from asktell.study._study import Study
 
 
 class FeasibleColumn(StrEnum):
@@ -18,9 +18,9 @@ class FeasibleColumn(StrEnum):
     computed = "computed"
 
 
-def drop_computed_verdicts(study: Study, sheet: Sheet, entries: list[Entry], all_computed: bool) -> list[Fault]:
+def drop_computed_verdicts(ledger: Ledger, sheet: Sheet, entries: list[Entry], all_computed: bool) -> list[Fault]:
     """Leaves it to the values to decide where `feasible` is what a study made of them. Doubts are faults."""
-    problem = study.problem
+    problem = ledger.problem
     entries = [it for it in entries if it.feasible is not None and (it.may_be_computed or all_computed)]
     if not entries:
         return []
@@ -31,7 +31,7 @@ def drop_computed_verdicts(study: Study, sheet: Sheet, entries: list[Entry], all
     audit = _verdicts.audit(problem, F, G, np.array([it.feasible for it in entries]), list(sheet.positions))
     complete, faults = _verdicts.is_complete(F, G), []
     rejections = {it.id for it in entries if it.id is not None and not it.feasible}
-    explained = set() if sheet.columns.infeasible_by in sheet.positions else _failed_on_values(study, rejections)
+    explained = set() if sheet.columns.infeasible_by in sheet.positions else _failed_on_values(ledger, rejections)
     for row, entry in enumerate(entries):
         if complete[row] and (all_computed or entry.id in explained or (entry.id is None and audit.computed[row])):
             entry.feasible = None
@@ -46,9 +46,9 @@ def drop_computed_verdicts(study: Study, sheet: Sheet, entries: list[Entry], all
     return faults
 
 
-def _failed_on_values(study: Study, trials: set[int]) -> set[int]:
+def _failed_on_values(ledger: Ledger, trials: set[int]) -> set[int]:
     """Those of `trials` that an export has shown as infeasible for their values, which may be corrected by now."""
-    problem, store = study.problem, study._store
+    problem, store = ledger.problem, ledger.store
     with store.transaction(write=False) as header:
         ids = np.array([trial for trial in trials if 0 <= trial < header.trials], np.int64)
         standing = Results(problem, store.results_of(ids[store.trials(ids).state == TOLD]))

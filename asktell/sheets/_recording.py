@@ -12,6 +12,7 @@ import numpy as np
 from asktell._arrays import Bools, Floats
 from asktell.cli._layout import check_word
 from asktell.ledger import _open_trials, _telling
+from asktell.ledger._ledger import Ledger
 from asktell.ledger._results import Results
 from asktell.ledger._trials import Batch
 from asktell.ledger.forms._arguments import Report, read_report
@@ -21,7 +22,6 @@ from asktell.sheets._entries import Entry, Fault, Sheet
 from asktell.sheets._feasible_column import FeasibleColumn, drop_computed_verdicts
 from asktell.sheets._numbers import is_rounding
 from asktell.storage._contract import PENDING, TOLD
-from asktell.study._study import Study
 from asktell.tables._text import shown
 
 
@@ -49,10 +49,15 @@ class _Rehearsed(Exception):
 
 
 def record_sheet(
-    study: Study, sheet: Sheet, *, replace: bool = False, dry_run: bool = False, feasible: FeasibleColumn | None = None
+    ledger: Ledger,
+    sheet: Sheet,
+    *,
+    replace: bool = False,
+    dry_run: bool = False,
+    feasible: FeasibleColumn | None = None,
 ) -> Receipt:
-    check_batch_size(study.problem, len(sheet.ids))
-    receipt, known = Receipt(), _Known(study, sorted({trial for trial in sheet.ids.values() if trial is not None}))
+    check_batch_size(ledger.problem, len(sheet.ids))
+    receipt, known = Receipt(), _Known(ledger, sorted({trial for trial in sheet.ids.values() if trial is not None}))
     entries = sheet.entries(known.suggested, known.built)
     faults = [
         Fault(row, sheet.columns.id, f"The study has no trial {trial}. {known.id_range}")
@@ -60,11 +65,11 @@ def record_sheet(
         if trial is not None and trial not in known.suggested
     ]
     if feasible is not FeasibleColumn.verdict:
-        faults += drop_computed_verdicts(study, sheet, entries, feasible is FeasibleColumn.computed)
-    new = _new_entries(study.problem, [it for it in entries if it.id in known.suggested], known, replace, receipt)
+        faults += drop_computed_verdicts(ledger, sheet, entries, feasible is FeasibleColumn.computed)
+    new = _new_entries(ledger.problem, [it for it in entries if it.id in known.suggested], known, replace, receipt)
     receipt.faults = sorted([*sheet.faults, *faults, *receipt.faults], key=lambda fault: fault.row)
     if not receipt.faults:
-        _store(study, new, [entry for entry in entries if entry.id is None], known.states, receipt, dry_run)
+        _store(ledger, new, [entry for entry in entries if entry.id is None], known.states, receipt, dry_run)
     return receipt
 
 
@@ -73,12 +78,12 @@ def origin_of(batch: Batch) -> str:
     return f"{batch.ids[-1]}:{_checksum(batch.X[-1])}"
 
 
-def is_foreign(study: Study, origin: str | None) -> bool:
+def is_foreign(ledger: Ledger, origin: str | None) -> bool:
     trial, _, checksum = (origin or "").partition(":")
     if not trial.isdecimal():
         return False
-    with study._store.transaction(write=False) as header:
-        return int(trial) >= header.trials or checksum != _checksum(study._store.trials(np.array([int(trial)])).X[0])
+    with ledger.store.transaction(write=False) as header:
+        return int(trial) >= header.trials or checksum != _checksum(ledger.store.trials(np.array([int(trial)])).X[0])
 
 
 def _checksum(x: Floats) -> str:
@@ -88,8 +93,8 @@ def _checksum(x: Floats) -> str:
 class _Known:
     """What the study holds about some trials."""
 
-    def __init__(self, study: Study, wanted: list[int]) -> None:
-        problem, store = study.problem, study._store
+    def __init__(self, ledger: Ledger, wanted: list[int]) -> None:
+        problem, store = ledger.problem, ledger.store
         with store.transaction(write=False) as header:
             count = header.trials
             ids = np.array([trial for trial in wanted if 0 <= trial < count], np.int64)
@@ -177,10 +182,10 @@ def _report(problem: Problem, entries: list[Entry], by_id: bool) -> Report:
 
 
 def _store(
-    study: Study, by_id: list[Entry], by_design: list[Entry], named: Collection[int], receipt: Receipt, dry_run: bool
+    ledger: Ledger, by_id: list[Entry], by_design: list[Entry], named: Collection[int], receipt: Receipt, dry_run: bool
 ) -> None:
     """`named` are the ids in the sheet. A row without an id is a further measurement, even if it equals theirs."""
-    problem, store = study.problem, study._store
+    problem, store = ledger.problem, ledger.store
     reports = [_report(problem, entries, entries is by_id) for entries in (by_id, by_design) if entries]
     if not (reports or receipt.not_evaluated):
         return

@@ -1,1 +1,1 @@
-"""The study, its trials and results, and the loop behind `optimize`. Import them from `asktell`."""
+"""`Study` and the papers' classes: the public face, which only delegates. Import them from `asktell`."""

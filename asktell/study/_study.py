@@ -5,25 +5,18 @@ from collections.abc import Callable, Mapping
 from os import PathLike
 from typing import Any, NoReturn, Self, overload
 
-import numpy as np
-
-from asktell import _checks, _limits
+from asktell import _checks
 from asktell._errors import AskTellError, show
-from asktell.algorithms import _registry
-from asktell.ledger import _asking, _earlier, _front, _open_trials, _settings, _telling
-from asktell.ledger._history import Event, event_of
-from asktell.ledger._overview import Follower, Overview
-from asktell.ledger._replay import Search
+from asktell.ledger import _asking, _settings
+from asktell.ledger._history import Event
+from asktell.ledger._ledger import Ledger
 from asktell.ledger._results import Results
-from asktell.ledger._status import Status, status_of
+from asktell.ledger._status import Status
 from asktell.ledger._trials import Batch, Trial
 from asktell.ledger.forms._arguments import read_report
-from asktell.ledger.forms._frames import check_verdicts, warn_of_trials_left_open
-from asktell.ledger.forms._targets import check_batch_size, read_trials
+from asktell.ledger.forms._targets import read_trials
 from asktell.problem._problem import Problem
-from asktell.storage._contract import Answer, Header, ResultRows, Store
-from asktell.storage._database import repeated_if_cut_off
-from asktell.storage._open import Storage, create_store, find_store, load_store
+from asktell.storage._open import Storage
 
 _log = logging.getLogger("asktell")
 
@@ -43,6 +36,8 @@ class Study:
     evaluation broke is offered twice more (`retries`). On resuming, None means the stored value, a larger budget
     extends the study, and another problem, algorithm, option or seed is an error.
     """
+
+    _last_explanation: str | None = None
 
     def __init__(
         self,
@@ -66,38 +61,14 @@ class Study:
             raise AskTellError(f"problem must be an asktell.Problem, not {show(problem)}. {advice}.")
         name = _checks.name(name, "The study's name")
         given = _settings.Given(budget, algorithm, seed, options, lease, retries)
-        store = find_store(storage, name)
-        if store is None:
-            store = create_store(storage, name, problem.to_dict(), _settings.new_header(problem, given))
-        try:
-            if store.durable:  # also when new, for another process may have created it a moment earlier
-                problem = _earlier.as_stored(problem, store.problem, store.location)
-                _settings.resume(store, problem, given)
-        except BaseException:
-            store.close()
-            raise
-        self._attach(problem, store, name)
+        self._ledger = Ledger.open(problem, storage, name, given)
 
     @classmethod
     def load(cls, storage: Storage, name: str = "default") -> Self:
         """Open an existing study with no problem at hand. Never creates a file."""
-        store = load_store(storage, _checks.name(name, "The study's name"))
         study = cls.__new__(cls)
-        study._attach(Problem.from_dict(store.problem), store, name)
+        study._ledger = Ledger.load(storage, _checks.name(name, "The study's name"))
         return study
-
-    def _attach(self, problem: Problem, store: Store, name: str) -> None:
-        self._problem, self._open_store, self._name = problem, store, name
-        self._search = Search(problem, store)
-        self._follower = Follower(problem, store)
-        self._closed = False
-        self._last_explanation: str | None = None
-
-    @property
-    def _store(self) -> Store:
-        if self._closed:
-            raise AskTellError(f"The study in {self._open_store.location} is closed. Open it again with Study.load().")
-        return self._open_store
 
     def __reduce__(self) -> NoReturn:
         raise AskTellError(
@@ -105,43 +76,38 @@ class Study:
             "with Study.load(path)."
         )
 
-    @repeated_if_cut_off
-    def _header(self) -> Header:
-        with self._store.transaction(write=False) as header:
-            return Header(**vars(header))
-
     @property
     def problem(self) -> Problem:
-        return self._problem
+        return self._ledger.problem
 
     @property
     def name(self) -> str:
-        return self._name
+        return self._ledger.name
 
     @property
     def budget(self) -> int:
-        return self._header().budget
+        return self._ledger.header().budget
 
     @property
     def seed(self) -> int:
-        return self._header().seed
+        return self._ledger.header().seed
 
     @property
     def algorithm(self) -> str:
-        return _settings.current_algorithm(self._header())[0]
+        return _settings.current_algorithm(self._ledger.header())[0]
 
     @property
     def options(self) -> dict[str, Any]:
         """The algorithm's options, with their defaults resolved."""
-        return _settings.current_algorithm(self._header())[1]
+        return _settings.current_algorithm(self._ledger.header())[1]
 
     @property
     def lease(self) -> float:
-        return self._header().lease
+        return self._ledger.header().lease
 
     @property
     def retries(self) -> int:
-        return self._header().retries
+        return self._ledger.header().retries
 
     @overload
     def ask(self, n: None = None, *, key: str | None = None) -> Trial | None: ...
@@ -153,36 +119,19 @@ class Study:
         Asking again with the same `key` gives the same trials, in any process, so a lost reply leaks none.
         """
         count = 1 if n is None else _checks.whole(n, "n", 0)
-        batch = self._ask(count, key=None if key is None else _checks.name(key, "The key"))
+        batch = self._ledger.ask(count, key=None if key is None else _checks.name(key, "The key"))
         if count and not len(batch):
             self._explain_empty()
         return batch if n is not None else batch[0] if len(batch) else None
 
-    @repeated_if_cut_off
-    def _ask(self, count: int, holder: str | None = None, lease: float | None = None, key: str | None = None) -> Batch:
-        check_batch_size(self._problem, count)
-        store = self._store
-        if self._search.state is None and store.durable:
-            with store.transaction(write=False) as header:  # replaying and compiling must not keep others from telling
-                if header.asked < header.budget:
-                    self._search.catch_up(header)
-        with store.transaction(write=True) as header:
-            if key is not None and (repeated := _asking.answered(self._problem, store, key, count)) is not None:
-                return repeated
-            batch = _asking.ask(self._problem, store, self._search, header, count, holder, lease or header.lease)
-            if key is not None and len(batch):  # an empty reply leaks nothing, so its key stays free
-                store.add_answer(key, Answer(count, tuple(batch.ids.tolist())))
-            return batch
-
     def _explain_empty(self) -> None:
-        explanation = _asking.explain_empty(self._header())
+        explanation = _asking.explain_empty(self._ledger.header())
         # A loop that is collecting its last results asks in vain many times, and one line is enough.
         kind = explanation and "".join(filter(str.isalpha, explanation))
         if explanation and kind != self._last_explanation:
             _log.warning("%s", explanation)
         self._last_explanation = kind
 
-    @repeated_if_cut_off
     def tell(
         self,
         x: Any = None,
@@ -205,132 +154,79 @@ class Study:
         `actual` is the design really built, or a dict of the values that differ from those suggested. An `Outcome`
         (for a batch, a list of them) or one dict of all outputs may stand in for `F` and the rest.
         """
-        report = read_report(self._problem, x, F, G, ids, feasible, actual, note)
-        with self._store.transaction(write=True) as header:
-            known = header.trials
-            told = _telling.record(self._problem, self._store, header, report).tolist()
-            if ids is None and _checks.is_frame(x):
-                if F is G is feasible is None:
-                    check_verdicts(self._problem, x, [trial >= known for trial in told])
-                warn_of_trials_left_open(self._problem, self._store, x, told)
+        report = read_report(self.problem, x, F, G, ids, feasible, actual, note)
+        frame = x if ids is None and _checks.is_frame(x) else None
+        told = self._ledger.tell(report, frame, has_verdicts=F is G is feasible is None)
         return told[0] if report.targets.single else told
 
-    @repeated_if_cut_off
     def fail(self, trial: Any, reason: str = "", *, retry: bool = True) -> None:
         """Report that an evaluation broke, which says nothing about the design. Takes one trial or id, or several.
 
         With `retry`, the trial is offered again, `retries` times at most. A failed trial can still be told.
         """
-        targets, retry = read_trials(self._problem, trial), _checks.flag(retry, "retry")
-        text = _checks.storable(str(reason))[-_limits.TEXT_CHARACTERS :]
-        with self._store.transaction(write=True) as header:
-            _open_trials.fail(
-                self._store, header, _open_trials.open_holds(self._problem, self._store, header, targets), text, retry
-            )
+        self._ledger.fail(read_trials(self.problem, trial), str(reason), retry=_checks.flag(retry, "retry"))
 
-    @repeated_if_cut_off
     def renew(self, trial: Any, lease: float | None = None) -> None:
         """Report that work goes on, so that a trial is not offered again for another `lease` seconds from now.
 
         Takes one trial or id, or several. The default is the study's lease.
         """
-        targets = read_trials(self._problem, trial)
-        seconds = None if lease is None else _settings.checked_lease(lease)
-        with self._store.transaction(write=True) as header:
-            holds = _open_trials.open_holds(self._problem, self._store, header, targets)
-            _open_trials.renew(self._store, holds, seconds or header.lease)
+        targets = read_trials(self.problem, trial)
+        self._ledger.renew(targets, None if lease is None else _settings.checked_lease(lease))
 
-    @repeated_if_cut_off
     def reclaim(self, *, failed: bool = False) -> int:
         """Offer every pending trial again under its id, and with `failed` the failed ones too. Returns how many."""
-        failed = _checks.flag(failed, "failed")
-        with self._store.transaction(write=True) as header:
-            holds = {trial: hold for trial, hold in self._store.holds().items() if failed or not hold.failed}
-            _open_trials.offer_again(self._store, header, holds)
-        return len(holds)
+        return self._ledger.reclaim(failed=_checks.flag(failed, "failed"))
 
-    @repeated_if_cut_off
     def retract(self, trial: Any) -> None:
         """Withdraw a wrong result, or several. An asked trial is pending again, and the history keeps both entries."""
-        targets = read_trials(self._problem, trial)
-        with self._store.transaction(write=True) as header:
-            _telling.retract(self._problem, self._store, header, targets)
+        self._ledger.retract(read_trials(self.problem, trial))
 
-    @repeated_if_cut_off
     def extend(self, budget: int) -> None:
         """Raise the total budget."""
-        budget = _settings.checked_budget(budget)
-        with self._store.transaction(write=True) as header:
-            _settings.extend(self._store, header, budget)
+        self._ledger.extend(_settings.checked_budget(budget))
 
     def switch(self, algorithm: str, options: Mapping[str, Any] | None = None) -> None:
         """Go on with another algorithm or other options, starting from all results so far."""
-        name = _registry.canonical(algorithm)
-        resolved = _registry.resolve(name, options, self._problem._space, self.budget)
-        with self._store.transaction(write=True) as header:
-            _settings.switch(self._store, header, name, resolved)
-
-    @repeated_if_cut_off
-    def _standing(self) -> ResultRows:
-        with self._store.transaction(write=False):
-            return self._store.results()
+        self._ledger.switch(algorithm, options)
 
     def results(self) -> Results:
         """Everything told and not retracted, by id."""
-        rows = self._standing()
-        return Results(self._problem, rows, np.argsort(rows.ids))
+        return self._ledger.results()
 
     def front(self, size: int | None = None) -> Results:
         """Every feasible non-dominated design, or `size` of them that keep the extremes and cover the front evenly."""
-        size, rows = None if size is None else _checks.whole(size, "size", 1), self._standing()
-        return Results(self._problem, rows, _front.front_rows(self._problem, rows, size))
+        return self._ledger.front(None if size is None else _checks.whole(size, "size", 1))
 
     def closest(self, size: int = 5) -> Results:
         """The infeasible designs that come nearest to meeting the constraints, for when the front is still empty."""
-        size, rows = _checks.whole(size, "size", 1), self._standing()
-        return Results(self._problem, rows, _front.closest_rows(self._problem, rows, size))
+        return self._ledger.closest(_checks.whole(size, "size", 1))
 
-    @repeated_if_cut_off
     def population(self) -> Results:
         """The set that the algorithm's paper returns, by id. It may hold infeasible designs."""
-        with self._store.transaction(write=False) as header:
-            self._search.catch_up(header)
-            ids = np.unique(self._search.algorithm.population(self._search.state))
-            return Results(self._problem, self._store.results_of(ids))
+        return self._ledger.population()
 
     def pending(self) -> Batch:
         """The trials that were handed out and have neither a result nor failed for good."""
-        return self._open(failed=False)
+        return self._ledger.open_trials(failed=False)
 
     def failed(self) -> Batch:
         """The trials that are no longer offered because their evaluation broke. `history()` has the reasons."""
-        return self._open(failed=True)
-
-    @repeated_if_cut_off
-    def _open(self, *, failed: bool) -> Batch:
-        with self._store.transaction(write=False):
-            ids = np.array([trial for trial, hold in self._store.holds().items() if hold.failed == failed], np.int64)
-            return Batch(self._problem, ids, self._store.trials(ids).X)
+        return self._ledger.open_trials(failed=True)
 
     def status(self) -> Status:
-        return status_of(self._header(), self._problem._space)
+        return self._ledger.status()
 
     def plot(self) -> dict[str, Any]:
         """The report's Plotly figures by name: "front", "progress" and "constraints". A notebook displays them all."""
         from asktell.views._figures import plot
 
-        return plot(self._overview())
+        return plot(self._ledger.overview())
 
-    def _overview(self) -> Overview:
-        self._store  # noqa: B018  (refuses a closed study)
-        return self._follower.look()
-
-    @repeated_if_cut_off
     def history(self, *, after: int = 0, limit: int | None = None) -> list[Event]:
         """The log, retracted results included: up to `limit` events after the one numbered `after`."""
         after, limit = _checks.whole(after, "after", 0), None if limit is None else _checks.whole(limit, "limit", 1)
-        with self._store.transaction(write=False):
-            return [event_of(self._problem, row) for row in self._store.events(after, limit)]
+        return self._ledger.history(after, limit)
 
     def optimize(
         self,
@@ -356,12 +252,11 @@ class Study:
         """
         from asktell.running._optimize import optimize
 
-        optimize(self, evaluate, workers=workers, executor=executor, timeout=timeout, progress=progress)
+        optimize(self._ledger, evaluate, workers=workers, executor=executor, timeout=timeout, progress=progress)
 
     def close(self) -> None:
         """Release the file or connection. Nothing is lost without it, and a study in memory stays usable."""
-        self._open_store.close()
-        self._closed = self._open_store.durable
+        self._ledger.close()
 
     def __enter__(self) -> Self:
         return self
@@ -372,7 +267,7 @@ class Study:
     def _repr_html_(self) -> str | None:
         from asktell.views._summary import study_html
 
-        return None if self._closed else study_html(repr(self)[1:-1], self._problem, self.status())
+        return None if self._ledger.closed else study_html(repr(self)[1:-1], self.problem, self.status())
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__} {self._name!r} in {self._open_store.location}>"
+        return f"<{type(self).__name__} {self.name!r} in {self._ledger.location}>"

@@ -13,7 +13,7 @@ from typing import Any
 from asktell import _checks, _limits
 from asktell._errors import AskTellError, show, suggest
 from asktell._files import read_bytes, text_of
-from asktell.cli._common import DEFAULT_NAME
+from asktell.ledger._ledger import DEFAULT_NAME
 from asktell.problem._problem import Problem
 from asktell.storage._open import find_store
 from asktell.study._study import Study
@@ -93,11 +93,11 @@ class StudyFile:
             # Before the settings are taken over, so that a refusal leaves the study as it was.
             fixed = {key: value for key, value in settings.items() if key not in ("budget", "lease", "retries")}
             with Study(problem, where, **fixed) as study:
-                check_record(study, record, accept=accept_changes)
+                check_record(study._ledger, record, accept=accept_changes)
             return Study(problem, where, **settings)
         with ExitStack() as stack:
             study = stack.enter_context(Study(problem, where, **settings))
-            check_record(study, record, accept=accept_changes)
+            check_record(study._ledger, record, accept=accept_changes)
             stack.pop_all()
         return study
 

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from asktell._errors import ConflictError, show
-from asktell.study._study import Study
+from asktell.ledger._ledger import Ledger
 
 _log = logging.getLogger("asktell")
 
@@ -41,9 +41,9 @@ def record_of(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     return {"simulator": json.loads(json.dumps(_without_secrets(options), default=str)), "files": digests}
 
 
-def check_record(study: Study, record: dict[str, Any], *, accept: bool) -> None:
+def check_record(ledger: Ledger, record: dict[str, Any], *, accept: bool) -> None:
     """Store the record, after naming how it differs from the one that the study's results were made with."""
-    store = study._store
+    store = ledger.store
     with store.transaction(write=False) as header:
         records = [event.detail for event in store.events_of_kind("configured") if "simulator" in event.detail]
         has_results = header.told > 0

@@ -4,7 +4,7 @@ from importlib.resources import files
 from pathlib import PurePath
 
 from asktell._errors import import_extra
-from asktell.study._study import Study
+from asktell.ledger._ledger import DEFAULT_NAME, Ledger
 
 
 def asset(name: str) -> str:
@@ -16,8 +16,8 @@ def plotly_script() -> str:
     return files(import_extra("plotly", "plot")).joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
 
 
-def title_of(study: Study) -> str:
+def title_of(ledger: Ledger) -> str:
     """The database's name without its folder or server, which are no business of a report's readers."""
-    location = study._store.location
+    location = ledger.location
     place = PurePath(location.partition("?")[0] if "://" in location else location).stem
-    return place if study.name == "default" else f"{place}: {study.name}"
+    return place if ledger.name == DEFAULT_NAME else f"{place}: {ledger.name}"

@@ -7,6 +7,7 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 from asktell._errors import AskTellError
+from asktell.ledger._ledger import Ledger
 from asktell.ledger._overview import Overview
 from asktell.ledger._results import Results
 from asktell.ledger._status import Status, status_of
@@ -15,7 +16,6 @@ from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Ordinal
 from asktell.storage._contract import FAILED, PENDING, TOLD, WITHDRAWN, Header, Store
-from asktell.study._study import Study
 from asktell.views import _figures, _summary
 from asktell.views._assets import title_of
 from asktell.views._plotly import range_ends
@@ -28,8 +28,8 @@ _RECENT_EVENTS = 500
 _STATES = {PENDING: "pending", FAILED: "could not be evaluated", WITHDRAWN: "withdrawn"}
 
 
-def problem_view(study: Study) -> dict[str, Any]:
-    problem = study.problem
+def problem_view(ledger: Ledger) -> dict[str, Any]:
+    problem = ledger.problem
     objectives = [
         {"name": name, "hint": _summary.describe_objective(sense)} for name, sense in problem.objectives.items()
     ]
@@ -41,7 +41,7 @@ def problem_view(study: Study) -> dict[str, Any]:
         {"name": name, "choices": _choices(kind) if isinstance(kind, Ordinal | Choice) else None}
         for name, kind in problem.variables.items()
     ]
-    return {"title": title_of(study), "variables": variables, "objectives": objectives, "constraints": constraints}
+    return {"title": title_of(ledger), "variables": variables, "objectives": objectives, "constraints": constraints}
 
 
 def _choices(variable: Ordinal | Choice) -> list[str]:
@@ -56,9 +56,9 @@ def card(problem: Problem, trial: int, x: Floats) -> dict[str, Any]:
     return {"id": trial, "design": _settings(problem, x)}
 
 
-def work_view(study: Study, cards: int) -> dict[str, Any]:
+def work_view(ledger: Ledger, cards: int) -> dict[str, Any]:
     """The counts, the first `cards` pending designs that no run has taken, and the latest entries."""
-    problem, store = study.problem, study._store
+    problem, store = ledger.problem, ledger.store
     with store.transaction(write=False) as header:
         status, holds = status_of(header, problem._space), store.holds()
         events, epoch = header.events, header.epoch
@@ -146,8 +146,8 @@ def _caption(front: int, chosen: int, listed: int) -> str:
     return filtered + (f"The table lists {listed}, evenly spread. The export has all." if listed < chosen else "")
 
 
-def design_view(study: Study, trial: int) -> dict[str, Any]:
-    problem, store, ids = study.problem, study._store, np.array([trial])
+def design_view(ledger: Ledger, trial: int) -> dict[str, Any]:
+    problem, store, ids = ledger.problem, ledger.store, np.array([trial])
     with store.transaction(write=False) as header:
         asked = look_up(problem, store, header, ids, None)
         state = int(asked.state[0])
@@ -163,7 +163,7 @@ def design_view(study: Study, trial: int) -> dict[str, Any]:
             "built": _settings(problem, result.X[0]),
             "suggested": design["value"],
         }
-    on_front = trial in (overview := study._overview()).rows.ids[overview.best]
+    on_front = trial in (overview := ledger.overview()).rows.ids[overview.best]
     return {
         "state": "on the front" if on_front else "feasible" if result.feasible[0] else "infeasible",
         "design": _table(design),

@@ -7,8 +7,8 @@ from string import Template
 
 import numpy as np
 
+from asktell.ledger._ledger import Ledger
 from asktell.ledger._overview import Overview
-from asktell.study._study import Study
 from asktell.views import _figures, _summary
 from asktell.views._assets import asset, plotly_script, title_of
 
@@ -16,18 +16,18 @@ _FRONT_ROWS = 50
 _NAMES_OF_A_KIND = 200
 
 
-def report_html(study: Study) -> str:
-    overview, status = study._overview(), study.status()
+def report_html(ledger: Ledger) -> str:
+    overview, status = ledger.overview(), ledger.status()
     counts = _summary.counts(status)
     return Template(asset("report.html")).substitute(
-        title=html.escape(title_of(study)),
+        title=html.escape(title_of(ledger)),
         written=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         counts="".join(f"<div><dt>{name}</dt><dd>{count}</dd></div>" for name, count in counts.items()),
         summary=html.escape(_summary.front_in_words(overview)),
         highlights=_highlights(overview),
         front=_front(overview),
-        problem=_summary.problem_table(study.problem, _NAMES_OF_A_KIND).to_html(),
-        search=html.escape(f"Algorithm {status.algorithm}, seed {study.seed}: {status.strategy}"),
+        problem=_summary.problem_table(ledger.problem, _NAMES_OF_A_KIND).to_html(),
+        search=html.escape(f"Algorithm {status.algorithm}, seed {ledger.header().seed}: {status.strategy}"),
         style=asset("style.css"),
         plotly=plotly_script(),
         draw=asset("draw.js"),

@@ -7,13 +7,14 @@ from fastapi import APIRouter, Body, Query
 
 from asktell import _checks
 from asktell._errors import AskTellError, show, suggest
-from asktell.ledger import _telling
+from asktell.ledger._ledger import Ledger
 from asktell.ledger._results import Results
+from asktell.ledger._settings import checked_lease
 from asktell.ledger._status import Status
 from asktell.ledger._trials import Batch
 from asktell.ledger.forms._arguments import Report, read_report
+from asktell.ledger.forms._targets import read_trials
 from asktell.problem._problem import Problem
-from asktell.study._study import Study
 from asktell.web import _messages
 from asktell.web._replies import Reply, plain
 
@@ -24,7 +25,7 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 }
 
 
-def api_routes(study: Study) -> APIRouter:
+def api_routes(ledger: Ledger) -> APIRouter:
     router = APIRouter(prefix="/api", responses=_REFUSALS, generate_unique_id_function=lambda route: route.name)
 
     @router.post("/ask", response_model=_messages.Asked)
@@ -32,52 +33,53 @@ def api_routes(study: Study) -> APIRouter:
         """Hand out up to `n` trials. Never waits: the list is empty when there is nothing to hand out."""
         body = body or _messages.Ask()
         key = None if body.key is None else _checks.name(body.key, "The key")
-        batch = study._ask(body.n, lease=body.lease, key=key)
-        return Reply({"trials": _trials(batch), "done": not len(batch) and study.status().done})
+        batch = ledger.ask(body.n, lease=body.lease, key=key)
+        return Reply({"trials": _trials(batch), "done": not len(batch) and ledger.status().done})
 
     @router.post("/tell", response_model=_messages.Stored)
     def tell(results: Annotated[_messages.Tells, Body()]) -> Reply:
         """Store a result, or a list of them whole or not at all. Sending the same result again changes nothing."""
-        return Reply({"ids": _tell(study, results)})
+        return Reply({"ids": _tell(ledger, results)})
 
     @router.post("/fail", response_model=_messages.Stored)
     def fail(body: _messages.Fail) -> Reply:
         """Report that an evaluation broke, which says nothing about the design."""
-        study.fail(body.id, body.reason, retry=body.retry)
+        ledger.fail(read_trials(ledger.problem, body.id), body.reason, retry=body.retry)
         return Reply({"ids": body.id})
 
     @router.post("/renew", response_model=_messages.Stored)
     def renew(body: _messages.Renew) -> Reply:
         """Say that a trial is still being evaluated, so that it is not offered to another worker."""
-        study.renew(body.id, body.lease)
+        lease = None if body.lease is None else checked_lease(body.lease)
+        ledger.renew(read_trials(ledger.problem, body.id), lease)
         return Reply({"ids": body.id})
 
     @router.post("/retract", response_model=_messages.Stored)
     def retract(body: _messages.Retract) -> Reply:
         """Withdraw a wrong result. The trial is pending again, and the history keeps both entries."""
-        study.retract(body.id)
+        ledger.retract(read_trials(ledger.problem, body.id))
         return Reply({"ids": body.id})
 
     @router.get("/status", response_model=Status)
     def status() -> Reply:
         """Where the study stands."""
-        return Reply(dataclasses.asdict(study.status()))
+        return Reply(dataclasses.asdict(ledger.status()))
 
     @router.get("/front", response_model=_messages.Front)
     def front(size: Annotated[int | None, Query(ge=1, le=_messages.BATCH_ROWS)] = None) -> Reply:
         """The whole front, or `size` designs that keep its extremes and cover it evenly."""
-        overview = study._overview()
+        overview = ledger.overview()
         return Reply({"front": _results(overview.front(size)), "closest": _results(overview.closest())})
 
     @router.get("/pending", response_model=_messages.Trials)
     def pending() -> Reply:
         """The trials that were handed out and have neither a result nor failed for good."""
-        return Reply({"trials": _trials(study.pending())})
+        return Reply({"trials": _trials(ledger.open_trials(failed=False))})
 
     @router.get("/problem", response_model=dict[str, dict[str, Any]])
     def problem() -> Reply:
         """The variables, objectives and constraints, laid out as in a study file."""
-        return Reply(study.problem.to_dict())
+        return Reply(ledger.problem.to_dict())
 
     return router
 
@@ -101,16 +103,15 @@ def _results(results: Results) -> list[dict[str, Any]]:
     ]
 
 
-def _tell(study: Study, results: list[_messages.Tell]) -> list[int]:
+def _tell(ledger: Ledger, results: list[_messages.Tell]) -> list[int]:
     """Row by row in one transaction, because a list may mix trials with outside results."""
     reports = []
     for index, result in enumerate(results):
         try:
-            reports.append(_report(study.problem, result))
+            reports.append(_report(ledger.problem, result))
         except AskTellError as error:
             raise AskTellError(f"In item {index} of the list: {error}" if len(results) > 1 else str(error)) from None
-    with study._store.transaction(write=True) as header:
-        return _telling.record_each(study.problem, study._store, header, reports)
+    return ledger.tell_each(reports)
 
 
 def _report(problem: Problem, result: _messages.Tell) -> Report:

@@ -1,6 +1,5 @@
 """Stores what a person typed into the page, and takes it back."""
 
-import time
 from typing import Any, Literal
 
 import numpy as np
@@ -8,15 +7,14 @@ from pydantic import BaseModel
 
 from asktell import _checks
 from asktell._errors import AskTellError, ConflictError
-from asktell.ledger import _open_trials, _telling
+from asktell.ledger._ledger import Ledger
 from asktell.ledger._results import Results
-from asktell.ledger.forms._targets import look_up, read_designs, read_trials
+from asktell.ledger.forms._arguments import read_report
+from asktell.ledger.forms._targets import read_designs, read_trials
 from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Ordinal, Variable
 from asktell.sheets._cells import CellReader
-from asktell.storage._contract import FAILED, TOLD, Hold
-from asktell.study._study import Study
 from asktell.views import _summary
 from asktell.views._page import card
 from asktell.web._messages import Id
@@ -36,44 +34,37 @@ class Form(BaseModel):
     note: str
 
 
-def save(study: Study, form: Form) -> dict[str, Any]:
+def save(ledger: Ledger, form: Form) -> dict[str, Any]:
     """The reply has a `message` if the form was stored, and otherwise its `faults`, each with its fields."""
     try:
         if form.outcome == "broken":
-            study.fail(form.id, form.note, retry=False)
+            ledger.fail(read_trials(ledger.problem, form.id), form.note, retry=False)
             return {"message": f"Design {form.id} is marked as not evaluated.", "entry": {"id": form.id, "event": None}}
-        reading = _Reading(study, form)
+        reading = _Reading(ledger, form)
         if reading.faults:
             return {"faults": reading.faults}
-        study.tell(
-            form.id, reading.F, reading.G, feasible=reading.verdict, actual=reading.actual, note=form.note or None
-        )
+        told = form.id, reading.F, reading.G, None, reading.verdict, reading.actual, form.note or None
+        ledger.tell(read_report(ledger.problem, *told))
     except ConflictError:
         text = f"Someone else has entered a result for design {form.id}, so yours is not saved."
         return {"faults": [{"fields": [], "text": f"{text} To replace theirs, open it, undo it and save again."}]}
-    stored = _standing(study, form.id)
+    _, stored = ledger.trial(form.id)
     if stored is None:  # undone from elsewhere within the same moment
         return {"message": f"Saved design {form.id}.", "entry": None}
     verdict = "feasible" if stored.feasible[0] else "infeasible"
     message = f"Saved design {form.id} as {verdict}."
-    if study.problem._designs.overshoot(stored.X)[0]:
+    if ledger.problem._designs.overshoot(stored.X)[0]:
         message += " It was built outside the bounds, so it stays off the front."
     if form.note and stored.notes[0] != form.note:
         message = f"Design {form.id} already had this very result, and keeps its earlier note."
     return {"message": message, "entry": {"id": form.id, "event": int(stored._rows.seq[0])}}
 
 
-def _standing(study: Study, trial: int) -> Results | None:
-    store, ids = study._store, np.array([trial])
-    with store.transaction(write=False):
-        return Results(study.problem, store.results_of(ids)) if store.trials(ids).state[0] == TOLD else None
-
-
 class _Reading:
     """A form as the arguments of `tell`, with all its faults at once."""
 
-    def __init__(self, study: Study, form: Form) -> None:
-        problem = self._problem = study.problem
+    def __init__(self, ledger: Ledger, form: Form) -> None:
+        problem = self._problem = ledger.problem
         names = [*problem.objectives, *problem.constraints]
         if len(form.values) != len(names) or len(form.built) not in (0, len(problem.variables)):
             raise AskTellError("The form does not fit this study. Reload the page.")
@@ -87,7 +78,7 @@ class _Reading:
         if empty and self.verdict is None:
             advice = "Only a design that is rejected, or fails a constraint, can do without."
             self.faults.append({"fields": list(empty), "text": f"Missing: {', '.join(empty.values())}. {advice}"})
-        self.actual = self._actual(study, form) if any(map(str.strip, form.built)) else None
+        self.actual = self._actual(ledger, form) if any(map(str.strip, form.built)) else None
 
     def _fault(self, field: str, name: str, text: object) -> None:
         self.faults.append({"fields": [field], "text": f"{name}: {text}"})
@@ -102,11 +93,9 @@ class _Reading:
             self._fault(f"value-{place}", name, error)
             return None
 
-    def _actual(self, study: Study, form: Form) -> dict[str, Any]:
-        problem = study.problem
-        with study._store.transaction(write=False) as header:
-            suggested = look_up(problem, study._store, header, np.array([form.id]), None).X[0]
-        params = problem._designs.to_params(suggested)
+    def _actual(self, ledger: Ledger, form: Form) -> dict[str, Any]:
+        problem = ledger.problem
+        params = problem._designs.to_params(ledger.trial(form.id)[0])
         for place, ((name, variable), text) in enumerate(zip(problem.variables.items(), form.built, strict=True)):
             try:
                 if text.strip():
@@ -125,23 +114,17 @@ class _Reading:
         return self._cells.variable(variable, text)
 
 
-def undo(study: Study, trial: int, event: int | None) -> dict[str, Any]:
+def undo(ledger: Ledger, trial: int, event: int | None) -> dict[str, Any]:
     """Takes back the very entry that the person saw, never a later one of someone else's."""
-    problem, store, ids = study.problem, study._store, np.array([trial])
-    with store.transaction(write=True) as header:
-        state = look_up(problem, store, header, ids, None).state[0]
-        if event is None and state == FAILED:
-            _open_trials.offer_again(store, header, store.holds([trial]))
-            store.set_holds([trial], Hold(None, time.time() + header.lease))  # it stays with the person
-            return {"message": f"Design {trial} is pending again.", "form": None}
-        if state == TOLD and (rows := store.results_of(ids)).seq[0] == event:
-            _telling.retract(problem, store, header, read_trials(problem, trial))
-            if rows.tickets[0, 0] < 0:
-                return {"message": f"The outside result {trial} is withdrawn. The history keeps it.", "form": None}
-            message = f"The result of design {trial} is withdrawn, and is back in its form to correct."
-            form = _form_of(problem, Results(problem, rows)).model_dump()
-            return {"message": message, "form": form, "card": card(problem, trial, rows.suggested[0])}
-    return {"message": f"Design {trial} has changed since, so nothing was undone.", "form": None}
+    if event is None and ledger.reopen(trial):
+        return {"message": f"Design {trial} is pending again.", "form": None}
+    if event is None or (result := ledger.retract_entry(trial, event)) is None:
+        return {"message": f"Design {trial} has changed since, so nothing was undone.", "form": None}
+    if result._rows.tickets[0, 0] < 0:
+        return {"message": f"The outside result {trial} is withdrawn. The history keeps it.", "form": None}
+    message = f"The result of design {trial} is withdrawn, and is back in its form to correct."
+    form = _form_of(ledger.problem, result).model_dump()
+    return {"message": message, "form": form, "card": card(ledger.problem, trial, result.suggested[0])}
 
 
 def _form_of(problem: Problem, result: Results) -> Form:

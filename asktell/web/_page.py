@@ -7,8 +7,8 @@ import numpy as np
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
 
+from asktell.ledger._ledger import Ledger
 from asktell.sheets._writing import to_bytes
-from asktell.study._study import Study
 from asktell.views import _page
 from asktell.views._assets import asset, plotly_script
 from asktell.web import _forms
@@ -36,38 +36,38 @@ class Undo(BaseModel):
     """The result's number in the log, or None for a trial that could not be evaluated."""
 
 
-def page_routes(study: Study) -> APIRouter:
+def page_routes(ledger: Ledger) -> APIRouter:
     router = APIRouter(include_in_schema=False)
     for path, name in FILES.items():
         router.add_api_route(path, _serving(name))
 
     @router.get("/page/problem")
     def problem() -> Reply:
-        return Reply(_page.problem_view(study))
+        return Reply(_page.problem_view(ledger))
 
     @router.get("/page/work")
     def work(cards: Annotated[int, Query(ge=1, le=1000)] = 1) -> Reply:
-        return Reply(_page.work_view(study, cards))
+        return Reply(_page.work_view(ledger, cards))
 
     @router.post("/page/front")
     def front(look: Look) -> Reply:
-        return Reply(_page.front_view(study._overview(), look.limits))
+        return Reply(_page.front_view(ledger.overview(), look.limits))
 
     @router.get("/page/design")
     def design(id: Id) -> Reply:
-        return Reply(_page.design_view(study, id))
+        return Reply(_page.design_view(ledger, id))
 
     @router.post("/page/save")
     def save(form: _forms.Form) -> Reply:
-        return Reply(_forms.save(study, form))
+        return Reply(_forms.save(ledger, form))
 
     @router.post("/page/undo")
     def undo(entry: Undo) -> Reply:
-        return Reply(_forms.undo(study, entry.id, entry.event))
+        return Reply(_forms.undo(ledger, entry.id, entry.event))
 
     @router.post("/page/export")
     def export(wanted: Export) -> Response:
-        overview = study._overview()
+        overview = ledger.overview()
         rows = _page.within(overview, wanted.limits) if wanted.what == "front" else np.argsort(overview.rows.ids)
         return Response(
             to_bytes(overview.results(rows)._columns(), wanted.format), 200, None, "application/octet-stream"

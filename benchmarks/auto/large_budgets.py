@@ -35,7 +35,7 @@ def finished_study(simulator, algorithm, *, budget, seed, verdict=False):
     if verdict:
         problem = at.Problem(problem.variables, problem.objectives, {"verdict": at.PassFail()})
     study = at.Study(problem, algorithm=algorithm, budget=budget, seed=seed)
-    batching = batching_for(study)  # the batches of `optimize`
+    batching = batching_for(study._ledger)  # the batches of `optimize`
     while batch := study.ask(batching.size(study.status().told)):
         F, G = simulator.evaluate(batch.X)
         study.tell(batch, F, (simulator.problem._outputs.margins(G) <= 0).all(axis=1, keepdims=True) if verdict else G)

@@ -61,8 +61,8 @@ def test_a_row_without_an_id_is_a_further_measurement(tmp_path, monkeypatch):
 
 def test_one_more_repeat_does_not_read_all_the_earlier_ones(study, monkeypatch):
     study.tell(np.full((200, 1), 50.0), np.arange(200.0)[:, None], np.zeros((200, 1)))
-    read, results_of = [], study._store.results_of
-    monkeypatch.setattr(study._store, "results_of", lambda ids: read.extend(ids) or results_of(ids))
+    read, results_of = [], study._ledger.store.results_of
+    monkeypatch.setattr(study._ledger.store, "results_of", lambda ids: read.extend(ids) or results_of(ids))
     assert [study.tell([50], [value], [0]) for value in (-1, 150, -1)] == [200, 150, 200]
     assert len(read) < 10
 

@@ -23,8 +23,8 @@ def clock(monkeypatch):
 
 
 def _hold(study, trial):
-    with study._store.transaction(write=False):
-        return study._store.holds()[trial]
+    with study._ledger.store.transaction(write=False):
+        return study._ledger.store.holds()[trial]
 
 
 def test_the_design_of_a_lost_worker_is_offered_again_and_charged_once(algorithm, clock):
@@ -99,7 +99,7 @@ def test_a_run_sends_heartbeats_and_a_second_run_leaves_its_trial_and_a_persons_
 def test_a_live_run_of_this_machine_keeps_its_trial_although_its_heartbeat_is_blocked(tmp_path, clock):
     holder = _liveness.enrol()
     with new_study(tmp_path / "a.db") as study:
-        study._ask(1, holder, 60)
+        study._ledger.ask(1, holder, 60)
         clock(61)
         study.optimize(plane)
         assert study.pending().ids.tolist() == [0]
@@ -121,7 +121,7 @@ def test_a_process_id_that_was_used_again_does_not_pass_for_the_dead_run():
 @pytest.mark.parametrize("alive", [True, False])
 def test_a_run_on_another_machine_is_judged_by_its_lease(tmp_path, clock, caplog, alive):
     with new_study(tmp_path / "a.db") as study, ThreadPoolExecutor(1) as thread:
-        study._ask(2, ELSEWHERE, 1000)
+        study._ledger.ask(2, ELSEWHERE, 1000)
         running = thread.submit(study.optimize, plane)
         until(lambda: "Waiting up to" in caplog.text)
         assert study.pending().ids.tolist() == [0, 1]

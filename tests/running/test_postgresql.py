@@ -123,9 +123,9 @@ def test_the_tables_match_the_code_and_keep_clear_of_other_programs(url):
     assert query(url, "SELECT 1 FROM pg_namespace WHERE nspname = 'asktell'") == []
     with new_study(url.replace("postgresql:", "postgres:")) as study:
         study.optimize(plane)
-        with study._store.database.session():
+        with study._ledger.store.database.session():
             options = {"version_table": _schema.VERSION_TABLE}
-            context = MigrationContext.configure(study._store.database.connection, opts=options)
+            context = MigrationContext.configure(study._ledger.store.database.connection, opts=options)
             context.dialect.default_schema_name = "asktell"
             assert compare_metadata(context, _schema.metadata) == []
     assert query(url, "SELECT (SELECT count(*) FROM asktell.results), (SELECT count(*) FROM studies)") == [(12, 0)]
@@ -134,8 +134,8 @@ def test_the_tables_match_the_code_and_keep_clear_of_other_programs(url):
 def test_a_backup_before_a_migration_holds_every_row(url):
     with new_study(url) as study:
         study.optimize(plane)
-        with study._store.database.transaction(write=True):
-            study._store.database.back_up("0001")
+        with study._ledger.store.database.transaction(write=True):
+            study._ledger.store.database.back_up("0001")
     assert query(url, "SELECT count(*) FROM asktell.before_upgrade_0001_events") == [(24,)]
 
 
@@ -151,15 +151,15 @@ def test_a_user_needs_no_more_than_a_schema_of_their_own(url):
 
 
 def test_a_busy_study_does_not_hold_up_another_in_the_same_database(url):
-    with new_study(url) as busy, busy._store.transaction(write=True), new_study(url, name="other") as other:
+    with new_study(url) as busy, busy._ledger.store.transaction(write=True), new_study(url, name="other") as other:
         other.optimize(plane)
         assert other.status().told == 12
 
 
 def test_no_statement_reads_more_rows_because_the_study_has_grown(url):
     def rows_read(study):
-        with study._store.database.session():
-            study._store.database.run("SELECT pg_stat_force_next_flush()")
+        with study._ledger.store.database.session():
+            study._ledger.store.database.run("SELECT pg_stat_force_next_flush()")
         study.status()
         return query(url, "SELECT sum(seq_tup_read + idx_tup_fetch) FROM pg_stat_user_tables")[0][0]
 

@@ -108,7 +108,7 @@ def _reader(path):
 
 def test_a_reader_with_an_open_transaction_does_not_block_tell(tmp_path):
     with new_study(tmp_path / "a.db") as study, closing(_reader(tmp_path / "a.db")):
-        study._store.database.patience = 0
+        study._ledger.store.database.patience = 0
         study.optimize(plane)
         assert study.status().told == 12
 

@@ -78,14 +78,14 @@ def test_new_processes_give_the_same_designs(create, contender, designs_from_new
 
 def _state(study):
     study.population()  # catches up
-    return {name: (array.shape, array.tobytes()) for name, array in _snapshot.flatten(study._search.state)}
+    return {name: (array.shape, array.tobytes()) for name, array in _snapshot.flatten(study._ledger.search.state)}
 
 
 def test_replaying_the_whole_log_at_once_gives_the_same_state(create):
     study = create(budget=90)
     run(study, size=7, count=70)
     live = _state(study)
-    study._search.state = None
+    study._ledger.search.state = None
     assert _state(study) == live
 
 

@@ -146,7 +146,7 @@ def test_a_result_survives_a_kill_right_after_tell(path):
     assert killed.returncode == -signal.SIGKILL
     with at.Study.load(path) as study:
         assert study.results().notes[-1] == "last"
-        database = study._store.database
+        database = study._ledger.store.database
         assert (database.run("PRAGMA journal_mode"), database.run("PRAGMA synchronous")) == ([("wal",)], [(2,)])
 
 

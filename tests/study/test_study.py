@@ -144,7 +144,7 @@ def test_an_interrupted_update_leaves_no_half_changed_state(monkeypatch):
     unbroken, study = (at.Study(BOX, budget=99, algorithm="nsga2", seed=1) for _ in range(2))
     for each in (unbroken, study):
         run(each, count=30)
-    algorithm = study._search.algorithm
+    algorithm = study._ledger.search.algorithm
     observe = algorithm.observe
 
     def interrupted(state, results):

@@ -168,5 +168,5 @@ def test_a_database_that_fails_is_worth_a_retry(client, study, monkeypatch):
     def full(write):
         raise at.StorageError("The disk is full.")
 
-    monkeypatch.setattr(study._store, "transaction", full)
+    monkeypatch.setattr(study._ledger.store, "transaction", full)
     assert post(client, "ask", status=503) == {"error": "storage", "message": "The disk is full."}

@@ -35,14 +35,14 @@ def test_a_short_reply_is_kept_and_an_empty_one_is_not(study):
 
 
 def test_the_key_and_its_trials_are_stored_together_or_not_at_all(study, monkeypatch):
-    add_answer = study._store.add_answer
+    add_answer = study._ledger.store.add_answer
 
     def interrupted(key, answer):
         add_answer(key, answer)
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(study._store, "add_answer", interrupted)
+        patch.setattr(study._ledger.store, "add_answer", interrupted)
         study.ask(2, key="a")
     assert study.status().asked == 0
     assert study.ask(3, key="a").ids.tolist() == [0, 1, 2]

@@ -37,7 +37,7 @@ def test_following_the_log_gives_what_reading_it_afresh_gives(steps):
         patch.setattr(_overview, "_ROWS_AT_ONCE", 2)
         for action, trial, mass, stiffness, stress in [*steps, ("look", 0, 0, 0, 0)]:
             if action == "look":
-                seen = study._overview()
+                seen = study._ledger.overview()
                 assert_same_results(seen.results(np.argsort(seen.rows.ids)), study.results())
                 assert_same_results(seen.front(), study.front())
                 continue
@@ -100,7 +100,9 @@ def test_odd_results_give_figures_that_json_can_hold(m):
     for F in ([ramp], [ramp * 0] * 2, [ramp * 1e308, -ramp * 1e308], [ramp * np.nan], [ramp * 5e-324, ramp + 1e300]):
         for feasible in (True, False):
             study = study_of(F, feasible=feasible)
-            json.dumps([_page.front_view(study._overview(), []), _page.work_view(study, 5)], allow_nan=False)
+            json.dumps(
+                [_page.front_view(study._ledger.overview(), []), _page.work_view(study._ledger, 5)], allow_nan=False
+            )
     assert len(study_of([ramp, -ramp]).plot()["front"].data) >= 1
 
 
@@ -109,8 +111,8 @@ def test_what_is_sent_does_not_grow_with_the_study_and_keeps_the_extremes(m):
     random, sizes = np.random.default_rng(1), []
     for count in (3000, 30_000):
         study = study_of(random.dirichlet(np.ones(m), count) * random.choice([1, 1.2], (count, 1)))
-        view, front = _page.front_view(study._overview(), []), study.front()
-        sizes.append(len(json.dumps([view, _page.work_view(study, 10)])))
+        view, front = _page.front_view(study._ledger.overview(), []), study.front()
+        sizes.append(len(json.dumps([view, _page.work_view(study._ledger, 10)])))
         assert set(front.ids[front.F.argmin(axis=0)]) <= set(view["figures"]["front"]["data"][-1]["customdata"])
     assert sizes[1] < 1.3 * sizes[0] < 400_000
 
@@ -149,7 +151,7 @@ def test_the_report_names_the_designs_worth_a_look_or_else_the_closest(tmp_path,
         for result in [(1, 1), (2, 9), (9, 10)]:
             tell(study, study.ask(), *result)
         text = report()
-        assert _figures.rejections(study._overview())["stress"] == 1
+        assert _figures.rejections(study._ledger.overview())["stress"] == 1
     for why, trial in {"Best mass": 1, "Knee": 2, "Best stiffness": 3}.items():
         assert f"<td>{why}</td><td>{trial}</td>" in text
     assert "closest" not in text and str(tmp_path) not in text

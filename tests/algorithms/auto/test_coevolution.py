@@ -53,7 +53,7 @@ def test_the_state_stops_growing():
     for _ in range(2):
         run(study, size=20, count=600)
         study.population()  # catches up
-        sizes.append(len(_snapshot.dump(study._search.state)))
+        sizes.append(len(_snapshot.dump(study._ledger.search.state)))
     assert sizes[0] == sizes[1]
 
 

@@ -11,7 +11,7 @@ from tests.support.studies import BOX, box, box_score, run
 
 def running(study):
     study.population()  # catches up
-    return type(study._search.algorithm).__name__
+    return type(study._ledger.search.algorithm).__name__
 
 
 def distance(X):

@@ -56,7 +56,7 @@ def _trace(open_study, stage_of):
             designs += batch.X.tolist()
             if not flying:
                 return designs, stages, study.population().ids.tolist()
-            state = study._search.state
+            state = study._ledger.search.state
             stages.append(stage_of(state) if state is not None and state.generation else "start")
             rng.shuffle(flying)
             told, flying = flying[:7], flying[7:]
