@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from asktell.storage._copy import copy_study
     from asktell.study._papers import CICMOEAD, CTAEA, EADMM, MOEADACDP, PPSM2M
     from asktell.study._study import Study
+    from asktell.study_file._reading import StudyFile, load_study_file
 
 __all__ = [
     "CICMOEAD",
@@ -43,16 +44,19 @@ __all__ = [
     "Status",
     "StorageError",
     "Study",
+    "StudyFile",
     "Trial",
     "UnknownTrialError",
     "algorithms",
     "copy_study",
+    "load_study_file",
 ]
 
 # These bring in SQLAlchemy, which would double the start-up of every worker process, so they load on first use.
 _LAZY = {
     "Study": "study._study",
     "copy_study": "storage._copy",
+    **dict.fromkeys(["StudyFile", "load_study_file"], "study_file._reading"),
     **dict.fromkeys(["CICMOEAD", "CTAEA", "EADMM", "MOEADACDP", "PPSM2M"], "study._papers"),
 }
 

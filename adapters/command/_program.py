@@ -18,7 +18,7 @@ from typing import Any
 
 from asktell import _checks, _processes
 from asktell._errors import AskTellError, show, suggest
-from asktell._text import read_end
+from asktell._files import read_end
 from asktell.ledger.forms._outcome import Outcome
 from asktell.problem._problem import Problem
 

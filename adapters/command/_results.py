@@ -4,7 +4,7 @@ from pathlib import Path
 
 from asktell import _checks, _limits
 from asktell._errors import AskTellError, show
-from asktell._text import read_end
+from asktell._files import read_end
 from asktell.ledger.forms._outcome import Outcome
 from asktell.ledger.forms._values import read_outcomes
 from asktell.problem._constraints import PassFail

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from asktell._errors import AskTellError, show
-from asktell._text import encoding_of
+from asktell._files import encoding_of
 from asktell.problem._variables import Choice, Ordinal, Variable
 
 _SUFFIXES = (".template", ".tmpl", ".tpl")

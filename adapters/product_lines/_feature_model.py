@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from asktell._errors import AskTellError, import_extra, show
-from asktell._text import decode
+from asktell._files import decode
 
 _MOST_FEATURES = 1_000_000
 _NAME = re.compile(r"c\s+([0-9]{1,9})\$?\s+(\S.*)")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from asktell import _checks, _limits
 from asktell._arrays import Floats
 from asktell._errors import AskTellError, show
-from asktell.analysis._spread import spread
+from asktell.analysis._pareto import spread
 
 from .._simulator import VectorizedSimulator
 from ._fronts import nearest_feasible

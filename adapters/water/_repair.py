@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from asktell._errors import AskTellError, show
-from asktell._text import encoding_of
+from asktell._files import encoding_of
 
 from ._inp import LINK_SECTIONS, LONGEST_ID, NAMING_SECTIONS, NODE_SECTIONS, Inp, Line
 

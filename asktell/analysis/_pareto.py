@@ -76,3 +76,20 @@ def _medoids(points: Floats, n_fixed: int, size: int) -> Ints:
         centres[moved] = sums[moved] / counts[moved, None]
     chosen = dict.fromkeys([*range(n_fixed), *KDTree(points).query(centres[n_fixed:])[1].tolist(), *range(size)])
     return np.array(list(chosen)[:size])
+
+
+def spread(F: Floats, size: int) -> Ints:
+    """Up to `size` rows: the extremes, then each time the farthest row. For where `representatives` is too slow."""
+    if len(F) <= size:
+        return np.arange(len(F))
+    points = np.ascontiguousarray(F.T)
+    lengths = np.square(F).sum(axis=1)
+    extremes = list(dict.fromkeys([*F.argmax(axis=0), *F.argmin(axis=0)]))
+    gaps = np.full(len(F), np.inf)
+    taken = []
+    for turn in range(size):
+        row = extremes[turn] if turn < len(extremes) else gaps.argmax()
+        taken.append(row)
+        np.minimum(gaps, lengths + lengths[row] - (2 * F[row]) @ points, out=gaps)
+        gaps[row] = -np.inf
+    return np.array(taken, dtype=np.int64)

@@ -12,7 +12,6 @@ from asktell._errors import AskTellError
 from asktell.cli import (
     _ask,
     _compare,
-    _copy,
     _export,
     _front,
     _history,
@@ -45,7 +44,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "reclaim": _manage.reclaim,
     "extend": _manage.extend,
     "switch": _manage.switch,
-    "copy": _copy.copy,
+    "copy": _manage.copy,
     "compare": _compare.compare,
     "network": _water.network,
     "list": _list.list_names,

@@ -22,12 +22,13 @@ from asktell.cli._common import (
     listed_ids,
     note,
     open_study,
+    show,
     show_json,
 )
-from asktell.cli._layout import show_designs
 from asktell.ledger._trials import Batch
 from asktell.study._study import Study
 from asktell.tables._text import counted
+from asktell.views._terminal import designs_text
 
 
 def ask(
@@ -63,7 +64,7 @@ def ask(
             note("No design is pending." if pending else why_nothing(study, db))
             raise typer.Exit(NOTHING_TO_ASK)
         if out is None and not as_json:
-            show_designs(batch)
+            show(designs_text(batch))
         if len(batch) < (count or 0) and not pending:
             note(f"That is all that was left: {len(batch):,} of the {count:,} asked for.")
         if out is not None:
@@ -83,7 +84,8 @@ def _into_sheet(
     study: Study, db: str, take: Callable[[], Batch], path: Path, decimal: DecimalMark, force: bool
 ) -> Batch:
     from asktell._files import replacing
-    from asktell.sheets._form import Columns, blank_columns, form_of
+    from asktell.tables._columns import Columns
+from asktell.sheets._form import blank_columns, form_of
     from asktell.sheets._overwriting import check_nothing_is_lost
     from asktell.sheets._recording import origin_of
     from asktell.sheets._writing import check_fits, kind_of, to_bytes

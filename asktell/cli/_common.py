@@ -21,9 +21,11 @@ from asktell._errors import AskTellError
 from asktell.cli._json_output import json_stream
 from asktell.cli._wording import without_password
 from asktell.ledger._ledger import DEFAULT_NAME as DEFAULT_NAME
+from asktell.ledger._results import Results
 from asktell.sheets._numbers import COMMA, POINT
 from asktell.study._study import Study
-from asktell.tables._text import printable
+from asktell.tables._text import counted, printable
+from asktell.views._terminal import results_text
 
 USER_ERROR, NOTHING_TO_ASK, INTERRUPTED = 2, 3, 130
 _IDS_SHOWN = 12
@@ -80,6 +82,13 @@ def show_json(data: Any) -> None:
     """JSON has no NaN or infinity, so those become null."""
     _write(json_stream(), json.dumps(_finite(data), allow_nan=False))
     json_stream().flush()
+
+
+def show_results(results: Results, *, verdicts: bool) -> None:
+    table, hidden = results_text(results, verdicts=verdicts)
+    show(table)
+    if hidden:
+        note(f"There is no room for {counted(hidden, 'more column')}. --json and `asktell export` give them all.")
 
 
 def command_line(command: str, db: str, name: str, *rest: object) -> str:

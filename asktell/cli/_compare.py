@@ -6,8 +6,10 @@ from typing import Annotated
 import typer
 
 from asktell import _checks
-from asktell._errors import AskTellError, show, suggest
-from asktell.cli._common import INTERRUPTED, Json, note
+from asktell._errors import AskTellError, suggest
+from asktell._errors import show as quote
+from asktell.cli._common import INTERRUPTED, Json, note, show, show_json
+from asktell.tables._text import counted
 
 _MOST_SEEDS = 10_000
 
@@ -68,19 +70,27 @@ def compare(
     from asktell.compare._scores import INDICATORS
 
     if (indicator := indicator.lower()) not in INDICATORS:
-        raise AskTellError(f"There is no indicator {show(indicator)}. {suggest(indicator, INDICATORS)}")
+        raise AskTellError(f"There is no indicator {quote(indicator)}. {suggest(indicator, INDICATORS)}")
     workers = _checks.whole(workers, "--workers", 1, 1000)
     size = None if size is None else _checks.whole(size, "--size", 1)
     seeds = _checks.whole(seeds, "--seeds", 1, _MOST_SEEDS)
     with _plan.read_plan(algorithms, options or [], problems, budget, seeds) as plan:
-        report = _output.Report(plan, out, indicator, size, population, plots)
+        output = _output.Output(plan, out, indicator, size, population, plots)
         jobs = _runs.jobs_of(plan, out)
         try:
-            _pool.run_all(jobs, workers, quiet=quiet)
+            _pool.run_all(jobs, workers, None if quiet else note)
         except KeyboardInterrupt:
             kept = sum(job.path.exists() for job in jobs)
             note(f"Stopped, with {kept:,} of {len(jobs):,} runs finished. The same command goes on from there.")
             raise typer.Exit(INTERRUPTED) from None
-        report.write(jobs, as_json=as_json)
+        contests, tables = output.score(jobs)
+        if as_json:
+            show_json({name: _output.as_json(table) for name, table in tables.items()})
+        else:
+            show(_output.as_text(tables[indicator]))
+        for contest in contests:
+            if failed := sum(run.failed for runs in contest.runs.values() for run in runs):
+                note(f"{counted(failed, 'evaluation')} of {contest.name} failed. runs.csv says in which runs.")
+        output.write(contests, tables)
     if not quiet:
         note(f"The tables{' and plots' if plots else ''} are in {out}.")

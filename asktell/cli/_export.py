@@ -20,10 +20,10 @@ from asktell.cli._common import (
     open_study,
     show_json,
 )
-from asktell.cli._layout import results_as_json
 from asktell.sheets._overwriting import check_nothing_is_lost
 from asktell.sheets._writing import kind_of, to_bytes
 from asktell.tables._text import as_csv, counted, printable
+from asktell.views._terminal import results_as_json
 
 
 def export(

@@ -5,11 +5,22 @@ from typing import Annotated
 
 import typer
 
-from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, note, open_study, show, show_json
-from asktell.cli._layout import results_as_json, shortened, show_results, terminal_width, wrapped
+from asktell.cli._common import (
+    DEFAULT_NAME,
+    Db,
+    Json,
+    Name,
+    command_line,
+    note,
+    open_study,
+    show,
+    show_json,
+    show_results,
+)
 from asktell.ledger._results import Results
 from asktell.study._study import Study
 from asktell.tables._text import counted
+from asktell.views._terminal import one_line, results_as_json, terminal_width, wrapped
 from asktell.views._text_scatter import scatter
 
 _LISTED, _CLOSEST = 20, 5
@@ -78,6 +89,6 @@ def _show_closest(results: Results, *, asked_for: bool) -> None:
         show("These designs are infeasible, but come closest:")
         show_results(results, verdicts=True)
         if results.notes[0]:
-            show("\n" + wrapped(f"Note on id {results.ids[0]}: ", shortened(results.notes[0])))
+            show("\n" + wrapped(f"Note on id {results.ids[0]}: ", one_line(results.notes[0])))
     elif asked_for:
         show("There are no infeasible designs.")

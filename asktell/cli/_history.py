@@ -10,11 +10,11 @@ import typer
 
 from asktell._errors import AskTellError
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, note, open_study, show, show_json
-from asktell.cli._layout import check_word
 from asktell.ledger._history import Event
 from asktell.problem._problem import Problem
 from asktell.study._study import Study
 from asktell.tables._text import shown
+from asktell.tables._values import check_word
 
 _LISTED, _PAGE = 50, 10_000
 

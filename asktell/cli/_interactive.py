@@ -13,10 +13,11 @@ from asktell.ledger._trials import Trial
 from asktell.ledger.forms._targets import read_designs
 from asktell.ledger.forms._values import read_one
 from asktell.sheets._cells import CellReader
-from asktell.sheets._form import Columns, aim_of, limit_of
+from asktell.sheets._form import aim_of, limit_of
 from asktell.sheets._table import named_value
 from asktell.sheets._words import verdict_of
 from asktell.study._study import Study
+from asktell.tables._columns import Columns
 from asktell.tables._text import counted, printable, shown
 
 _HELP = """\

@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from asktell.cli._common import Json, show, show_json
-from asktell.cli._layout import wrapped
+from asktell.views._terminal import wrapped
 
 
 def list_names(as_json: Json = False) -> None:
@@ -13,7 +13,7 @@ def list_names(as_json: Json = False) -> None:
       asktell list
     """
     from asktell.adapters._registry import catalogue
-    from asktell.algorithms._catalogue import CATALOGUE
+    from asktell.algorithms._registry import CATALOGUE
 
     sections = {
         "algorithms": {name: entry.summary for name, entry in CATALOGUE.items()},

@@ -1,4 +1,4 @@
-"""The commands that correct and steer a study: fail, retract, reclaim, extend and switch."""
+"""The commands that correct and steer a study: fail, retract, reclaim, extend, switch and copy."""
 
 import tomllib
 from dataclasses import asdict
@@ -8,7 +8,19 @@ import typer
 
 from asktell._errors import AskTellError
 from asktell._errors import show as quote
-from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, listed_ids, open_study, show, show_json
+from asktell.cli._common import (
+    DEFAULT_NAME,
+    Db,
+    Json,
+    Name,
+    command_line,
+    listed_ids,
+    note,
+    open_study,
+    show,
+    show_json,
+)
+from asktell.storage._copy import copy_study
 from asktell.study._study import Study
 from asktell.tables._text import counted
 
@@ -124,3 +136,27 @@ def _report(study: Study, as_json: bool, message: str) -> None:
         show_json(asdict(study.status()))
     else:
         show(message)
+
+
+def copy(
+    db: Db,
+    target: Annotated[str, typer.Argument(help="Where to: a file or a URL.", show_default=False)],
+    name: Name = DEFAULT_NAME,
+    new_name: Annotated[str | None, typer.Option(metavar="NAME", help="The copy's name, if not the same.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Copy a study, whole, to another file or database.
+
+    It is safe while workers are running, so it also makes a backup. A study in the target is never replaced.
+
+    Example:
+      asktell copy beam.db postgresql://engineer@server/designs
+    """
+    open_study(db, name).close()
+    copy_study(db, target, name, new_name=new_name)
+    with open_study(target, new_name or name) as study:
+        status = study.status()
+    if as_json:
+        show_json({"name": study.name, "told": status.told, "pending": status.pending, "failed": status.failed})
+    else:
+        note(f"Copied, with {status.told:,} results. To see the copy: {command_line('status', target, study.name)}")

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from asktell._errors import AskTellError
-from asktell.cli._common import listed_ids, note, show, show_json, spans
-from asktell.cli._layout import results_as_json, show_results
+from asktell.cli._common import listed_ids, note, show, show_json, show_results, spans
 from asktell.ledger._results import Results
 from asktell.sheets._entries import Fault, Sheet
 from asktell.sheets._recording import Receipt
 from asktell.study._study import Study
 from asktell.tables._text import counted, shown
+from asktell.views._terminal import results_as_json
 
 _LISTED = 50
 _ROWS_ALIKE = 5

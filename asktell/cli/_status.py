@@ -3,11 +3,11 @@
 from dataclasses import asdict
 
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, listed_ids, open_study, show, show_json
-from asktell.cli._layout import shortened, wrapped
 from asktell.cli._wording import without_password
 from asktell.ledger._status import Status
 from asktell.study._study import Study
 from asktell.tables._text import counted
+from asktell.views._terminal import one_line, wrapped
 
 
 def status(db: Db, name: Name = DEFAULT_NAME, as_json: Json = False) -> None:
@@ -36,7 +36,7 @@ def show_status(study: Study, db: str) -> None:
         "Results": f"{now.told:,}{outside}; {f'{now.feasible:,} feasible' if now.feasible else 'none feasible yet'}",
     }
     if now.told and not now.feasible and (closest := study.closest(1)).notes[0]:
-        lines["Closest"] = f"id {closest.ids[0]}: {shortened(closest.notes[0])}"
+        lines["Closest"] = f"id {closest.ids[0]}: {one_line(closest.notes[0])}"
     if now.pending:
         lines["Pending"] = f"{now.pending:,} waiting for a result ({listed_ids(study.pending().ids.tolist())})"
     if now.failed:

@@ -9,17 +9,16 @@ from asktell._arrays import Floats
 from asktell._errors import AskTellError
 from asktell._files import replacing
 from asktell.analysis import _inputs
-from asktell.cli._common import note, show, show_json
 from asktell.compare import _plots
 from asktell.compare._plan import Plan, Subject
 from asktell.compare._runs import Job, file_name
 from asktell.compare._scores import Contest, Run, indicators_for
 from asktell.compare._standings import Cell, Standings
-from asktell.tables._text import aligned, counted, write_csv
+from asktell.tables._text import aligned, write_csv
 
 
 @dataclass(frozen=True)
-class Report:
+class Output:
     """Made before the runs, so that what would stop it is known at once."""
 
     plan: Plan
@@ -42,7 +41,7 @@ class Report:
     def _indicators(self) -> list[str]:
         return indicators_for([len(subject.problem.objectives) for subject in self.plan.subjects])
 
-    def write(self, jobs: list[Job], *, as_json: bool) -> None:
+    def score(self, jobs: list[Job]) -> tuple[list[Contest], dict[str, Standings]]:
         runs: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
         for job in jobs:
             runs[job.subject.label][job.entrant.label].append(job.load(self.size, self.population))
@@ -50,23 +49,15 @@ class Report:
             Contest(subject.label, subject.problem.objectives, runs[subject.label], _true_front(subject))
             for subject in self.plan.subjects
         ]
-        tables = {indicator: Standings(contests, indicator) for indicator in self._indicators}
-        chosen = tables[self.indicator]
-        if as_json:
-            show_json({name: _as_json(table) for name, table in tables.items()})
-        else:
-            heading, *rows = ([text for text, _ in row] for row in chosen.rows())
-            lines = aligned(dict(zip(heading, zip(*rows, strict=True), strict=True)))
-            show("\n".join([chosen.title, "", *lines, "", *chosen.notes()]))
+        return contests, {indicator: Standings(contests, indicator) for indicator in self._indicators}
+
+    def write(self, contests: list[Contest], tables: dict[str, Standings]) -> None:
         self._write_tables(contests, list(tables.values()))
-        for contest in contests:
-            if failed := sum(run.failed for runs in contest.runs.values() for run in runs):
-                note(f"{counted(failed, 'evaluation')} of {contest.name} failed. runs.csv says in which runs.")
-            if self.plots:
-                fronts, convergence = (self.folder / name for name in _pictures(contest))
-                with replacing(fronts) as new_fronts, replacing(convergence) as new_convergence:
-                    scores = chosen.scores[contest.name]
-                    _plots.write_plots(contest, self.indicator, scores, new_fronts, new_convergence)
+        for contest in contests if self.plots else ():
+            fronts, convergence = (self.folder / name for name in _pictures(contest))
+            with replacing(fronts) as new_fronts, replacing(convergence) as new_convergence:
+                scores = tables[self.indicator].scores[contest.name]
+                _plots.write_plots(contest, self.indicator, scores, new_fronts, new_convergence)
 
     def _write_tables(self, contests: list[Contest], tables: list[Standings]) -> None:
         judged = "population" if self.population else "front"
@@ -108,7 +99,13 @@ def _cells(table: Standings) -> list[dict[str, Any]]:
     return [cell._asdict() | {"mean_rank": rank} for cell, rank in cells]
 
 
-def _as_json(table: Standings) -> dict[str, Any]:
+def as_text(table: Standings) -> str:
+    heading, *rows = ([text for text, _ in row] for row in table.rows())
+    lines = aligned(dict(zip(heading, zip(*rows, strict=True), strict=True)))
+    return "\n".join([table.title, "", *lines, "", *table.notes()])
+
+
+def as_json(table: Standings) -> dict[str, Any]:
     return {
         "cells": [cell._asdict() for row in table.cells for cell in row],
         "mean_ranks": dict(zip(table.algorithms, table.mean_ranks, strict=True)),

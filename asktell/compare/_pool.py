@@ -6,7 +6,7 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
@@ -17,7 +17,6 @@ from threadpoolctl import threadpool_limits
 
 from asktell._errors import AskTellError
 from asktell._processes import end_tree
-from asktell.cli._common import note
 from asktell.compare._runs import Job
 from asktell.study._study import Study
 
@@ -25,8 +24,8 @@ _REFRESH_SECONDS = 1.0
 _LOG_SECONDS = 30.0
 
 
-def run_all(jobs: list[Job], workers: int, *, quiet: bool) -> None:
-    """After a run has failed no other starts, and those under way are finished and kept."""
+def run_all(jobs: list[Job], workers: int, note: Callable[[str], None] | None) -> None:
+    """After a run has failed no other starts, and those under way are kept. Without `note` it shows no progress."""
     waiting = deque(job for job in jobs if not job.is_finished())
     if not waiting:
         return
@@ -37,7 +36,7 @@ def run_all(jobs: list[Job], workers: int, *, quiet: bool) -> None:
             raise AskTellError(f"Cannot create {folder}: {error.strerror}. Give another folder with --out.") from None
     running: dict[Future[None], Job] = {}
     failure: BaseException | None = None
-    with _processes(min(workers, len(waiting))) as pool, _Progress(jobs, list(waiting), quiet) as bar:
+    with _processes(min(workers, len(waiting))) as pool, _Progress(jobs, list(waiting), note) as bar:
         while running or (waiting and not failure):
             while waiting and not failure and len(running) < workers:
                 job = waiting.popleft()
@@ -96,12 +95,12 @@ def _run(job: Job) -> None:
 class _Progress:
     """A bar on a terminal, and now and then a line anywhere else."""
 
-    def __init__(self, jobs: list[Job], missing: list[Job], quiet: bool) -> None:
+    def __init__(self, jobs: list[Job], missing: list[Job], note: Callable[[str], None] | None) -> None:
         console = Console(stderr=True)
         self._runs, self._finished = len(jobs), len(jobs) - len(missing)
         self._total = sum(job.subject.budget for job in jobs)
         self._evaluations = self._total - sum(job.subject.budget for job in missing)
-        self._logs, self._logged = not quiet and not console.is_terminal, -_LOG_SECONDS
+        self._note, self._logged = None if console.is_terminal else note, -_LOG_SECONDS
         columns = (
             "{task.description}",
             progress.BarColumn(),
@@ -109,7 +108,11 @@ class _Progress:
             progress.TimeRemainingColumn(),
         )
         self._bar = progress.Progress(
-            *columns, console=console, disable=quiet or self._logs, transient=True, speed_estimate_period=3600
+            *columns,
+            console=console,
+            disable=not (note and console.is_terminal),
+            transient=True,
+            speed_estimate_period=3600,
         )
         self._task = self._bar.add_task("", total=self._total, completed=self._evaluations)
 
@@ -128,13 +131,13 @@ class _Progress:
         self._evaluations += job.subject.budget
 
     def update(self, running: list[Job]) -> None:
-        due = self._logs and time.monotonic() - self._logged >= _LOG_SECONDS
+        due = self._note and time.monotonic() - self._logged >= _LOG_SECONDS
         if self._bar.disable and not due:
             return
         done, text = self._evaluations + sum(map(_told, running)), f"{self._finished:,} of {self._runs:,} runs"
         self._bar.update(self._task, completed=done, description=text)
-        if due:
-            note(f"{text} finished, {done / self._total:.0%} of the evaluations.")
+        if due and self._note:
+            self._note(f"{text} finished, {done / self._total:.0%} of the evaluations.")
             self._logged = time.monotonic()
 
 

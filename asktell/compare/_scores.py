@@ -8,8 +8,7 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 from asktell.analysis._indicators import HYPERVOLUME_OBJECTIVES, hypervolume, igd, igd_plus
-from asktell.analysis._pareto import nondominated
-from asktell.analysis._spread import spread
+from asktell.analysis._pareto import nondominated, spread
 
 INDICATORS = {"igd+": "IGD+", "igd": "IGD", "hypervolume": "Hypervolume"}
 _REFERENCE_POINT = 1.1

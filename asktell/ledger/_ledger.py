@@ -10,9 +10,9 @@ from asktell import _checks, _limits
 from asktell._arrays import Floats
 from asktell._errors import AskTellError
 from asktell.algorithms import _registry
-from asktell.ledger import _asking, _earlier, _front, _open_trials, _settings, _telling
+from asktell.ledger import _asking, _earlier, _open_trials, _settings, _telling
 from asktell.ledger._history import Event, event_of
-from asktell.ledger._overview import Follower, Overview
+from asktell.ledger._overview import Follower, Overview, closest_rows, front_rows
 from asktell.ledger._replay import Search
 from asktell.ledger._results import Results
 from asktell.ledger._status import Status, status_of
@@ -174,11 +174,11 @@ class Ledger:
 
     def front(self, size: int | None = None) -> Results:
         rows = self._standing()
-        return Results(self.problem, rows, _front.front_rows(self.problem, rows, size))
+        return Results(self.problem, rows, front_rows(self.problem, rows, size))
 
     def closest(self, size: int) -> Results:
         rows = self._standing()
-        return Results(self.problem, rows, _front.closest_rows(self.problem, rows, size))
+        return Results(self.problem, rows, closest_rows(self.problem, rows, size))
 
     def overview(self) -> Overview:
         """The results and their front. Looking again costs only what is new."""

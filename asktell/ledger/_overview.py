@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from asktell._arrays import Floats, Ints
-from asktell.analysis._pareto import representatives
-from asktell.ledger import _front
+from asktell.analysis._pareto import nondominated, representatives
 from asktell.ledger._results import Results
 from asktell.problem._problem import Problem
 from asktell.storage._contract import Header, ResultRows, Store
@@ -32,7 +31,7 @@ class Overview:
     @cached_property
     def nearest(self) -> Ints:
         """While the front is empty, the infeasible rows with the least violation."""
-        return self.best[:0] if len(self.best) else _front.closest_rows(self.problem, self.rows, _CLOSEST)
+        return self.best[:0] if len(self.best) else closest_rows(self.problem, self.rows, _CLOSEST)
 
     def results(self, rows: Ints) -> Results:
         return Results(self.problem, self.rows, rows)
@@ -69,7 +68,7 @@ class Follower:
                 # Only a retraction can bring a beaten design back onto the front.
                 first, kept = (0, old.best[:0]) if retracted else (len(old.rows.ids), old.best)
                 candidates = np.concatenate([kept, np.arange(first, len(rows.ids))])
-                best = candidates[_front.front_rows(self._problem, _taken(rows, candidates), None)]
+                best = candidates[front_rows(self._problem, _taken(rows, candidates), None)]
                 self._overview = Overview(self._problem, rows, best)
             self._seen = seen
             return self._overview
@@ -103,3 +102,25 @@ def _without(rows: ResultRows, ids: Ints) -> ResultRows:
 def _joined(parts: list[ResultRows]) -> ResultRows:
     *columns, notes = zip(*parts, strict=True)
     return ResultRows._make([*map(np.concatenate, columns), {k: v for part in notes for k, v in part.items()}])
+
+
+def front_rows(problem: Problem, rows: ResultRows, size: int | None) -> Ints:
+    """From the best in the first objective to the worst."""
+    eligible = np.flatnonzero(rows.feasible & (problem._designs.overshoot(rows.X) == 0))
+    eligible = eligible[np.argsort(rows.ids[eligible])]
+    F = problem._outputs.minimised(rows.F[eligible])
+    best = nondominated(F)
+    best = best[np.lexsort((*rows.X[eligible[best]].T, *F[best].T[::-1]))]
+    # Several suggestions may have been built as one design, with one result; it is listed once.
+    listed = np.column_stack([F[best], rows.X[eligible[best]]])
+    best = np.delete(best, 1 + np.flatnonzero((listed[1:] == listed[:-1]).all(axis=1)))
+    return eligible[best if size is None else best[representatives(F[best], size)]]
+
+
+def closest_rows(problem: Problem, rows: ResultRows, size: int) -> Ints:
+    """The infeasible designs with the least violation."""
+    outputs = problem._outputs
+    F = outputs.minimised(rows.F)
+    violation = outputs.violation(F, outputs.margins(rows.G), rows.feasible)
+    order = np.lexsort((rows.ids, *F.T[::-1], violation))
+    return order[~rows.feasible[order]][:size]

@@ -11,13 +11,16 @@ from numpy.typing import NDArray
 from asktell._arrays import Bools, Floats, Ints
 from asktell._errors import AskTellError, import_extra, show
 from asktell.ledger import _verdicts
-from asktell.ledger.forms._frames import NAMES_CAUSES
 from asktell.problem._problem import Problem
 from asktell.storage._contract import ResultRows
-from asktell.tables._text import as_text, write_csv
+from asktell.tables._html import Table
+from asktell.tables._text import as_text, counted, write_csv
+from asktell.tables._values import measurement, setting, shortened
 
 if TYPE_CHECKING:
     import pandas
+
+_END_ROWS = 10
 
 
 class Results:
@@ -92,7 +95,7 @@ class Results:
         frame: pandas.DataFrame = pd.DataFrame(
             {name: pd.Series(values, dtype=object if mixed[name] else None) for name, values in self._columns().items()}
         )
-        frame.attrs[NAMES_CAUSES] = True
+        frame.attrs[_verdicts.NAMES_CAUSES] = True
         return frame
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
@@ -117,11 +120,41 @@ class Results:
         designs = self.X if repr(self.problem.variables) == repr(problem.variables) else self.params
         return designs, F, G[:, order], self.feasible | self._fails_on_values, self.notes
 
-    def _repr_html_(self) -> str:
-        from asktell.views._summary import results_html
+    def _table(self, most_of_a_kind: int = 12) -> Table:
+        """The id and the objectives, and then up to that many constraints and variables each.
 
-        return results_html(self)
+        There is a column of verdicts only if some design is infeasible, and one of notes only if there are any.
+        """
+        problem = self.problem
+        columns = [(problem._column("id"), list(map(str, self.ids.tolist())))]
+        if not self.feasible.all():
+            verdicts = ["feasible" if feasible else "infeasible" for feasible in self.feasible]
+            columns.append((problem._column("verdict"), verdicts))
+        objectives, constraints = (
+            [(name, list(map(measurement, cells))) for name, cells in zip(names, values.T.tolist(), strict=False)]
+            for names, values in ((problem.objectives, self.F), (problem.constraints, self.G[:, :most_of_a_kind]))
+        )
+        variables = [
+            (name, [setting(variable, params[name]) for params in self.params])
+            for name, variable in list(problem.variables.items())[:most_of_a_kind]
+        ]
+        columns += objectives + (variables + constraints if self.feasible.any() else constraints + variables)
+        hidden = sum(max(len(part) - most_of_a_kind, 0) for part in (problem.variables, problem.constraints))
+        if hidden and most_of_a_kind:
+            columns.append((f"{hidden:,} more", ["…"] * len(self)))
+        if any(self.notes):
+            columns.append((problem._column("note"), [shortened(note or "") for note in self.notes]))
+        headings, cells = zip(*columns, strict=True)
+        return Table(list(headings), [list(row) for row in zip(*cells, strict=True)])
+
+    def _ends(self) -> "Results":
+        return self if len(self) <= 2 * _END_ROWS else self[np.r_[:_END_ROWS, -_END_ROWS:0]]
+
+    def _repr_html_(self) -> str:
+        table = self._ends()._table()
+        if len(table.rows) < len(self):
+            table.rows.insert(_END_ROWS, ["…"] * len(table.headings))
+        return f"{table.to_html()}<p>{counted(len(self), 'result')}</p>"
 
     def __repr__(self) -> str:
-        shown = self if len(self) <= 20 else self[np.r_[:10, -10:0]]
-        return as_text(shown._columns(causes=False), len(self))
+        return as_text(self._ends()._columns(causes=False), len(self))

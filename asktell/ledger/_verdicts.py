@@ -11,7 +11,11 @@ import numpy as np
 from asktell._arrays import Bools, Floats
 from asktell._errors import show
 from asktell.problem._problem import Problem
-from asktell.sheets._form import Columns
+from asktell.tables._columns import Columns
+
+NAMES_CAUSES = "asktell_names_causes"
+"""In the `attrs` of a frame that would have the column `infeasible_by` if it needed one."""
+
 
 _NOTHING, _VERDICT = "(none)", "(verdict)"
 

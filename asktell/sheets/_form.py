@@ -7,20 +7,7 @@ from asktell._errors import show
 from asktell.problem._constraints import AtLeast, AtMost, Constraint, PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Variable
-
-
-class Columns:
-    """The names of a problem's columns."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.id, self.feasible, self.not_evaluated, self.note = map(
-            problem._column, ("id", "feasible", "not_evaluated", "note")
-        )
-        self.infeasible_by = problem._column("infeasible_by")
-        """Only in exports."""
-        self.checks = [name for name, kind in problem.constraints.items() if isinstance(kind, PassFail)]
-        self.results = [*problem.objectives, *problem.constraints]
-        self.all = [self.id, *problem.variables, *self.results, self.feasible, self.not_evaluated, self.note]
+from asktell.tables._columns import Columns
 
 
 class Form(NamedTuple):

@@ -6,9 +6,9 @@ from asktell._errors import AskTellError
 from asktell.ledger._ledger import Ledger
 from asktell.sheets._cells import CellReader
 from asktell.sheets._entries import Sheet
-from asktell.sheets._form import Columns
 from asktell.sheets._reading import read_table
 from asktell.sheets._recording import is_foreign, record_sheet
+from asktell.tables._columns import Columns
 
 
 def check_nothing_is_lost(ledger: Ledger, path: Path, *, forms_only: bool = False) -> None:

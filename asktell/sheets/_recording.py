@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from asktell._arrays import Bools, Floats
-from asktell.cli._layout import check_word
 from asktell.ledger import _open_trials, _telling
 from asktell.ledger._ledger import Ledger
 from asktell.ledger._results import Results
@@ -23,6 +22,7 @@ from asktell.sheets._feasible_column import FeasibleColumn, drop_computed_verdic
 from asktell.sheets._numbers import is_rounding
 from asktell.storage._contract import PENDING, TOLD
 from asktell.tables._text import shown
+from asktell.tables._values import check_word
 
 
 @dataclass

@@ -1,1 +1,1 @@
-"""CSV and xlsx files, and values as people type them. Internal."""
+"""Values and columns as plain text, CSV or HTML: what `Results` and every view are written with. Internal."""

@@ -7,7 +7,7 @@ import numpy as np
 from asktell._arrays import Bools, Ints
 from asktell._errors import import_extra
 from asktell.analysis._convergence import hypervolume_shares, unit_scaled, worth_a_look
-from asktell.analysis._spread import spread
+from asktell.analysis._pareto import spread
 from asktell.ledger._overview import Overview
 from asktell.views import _front_figure, _plotly
 from asktell.views._plotly import Figure

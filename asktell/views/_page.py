@@ -16,6 +16,7 @@ from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Ordinal
 from asktell.storage._contract import FAILED, PENDING, TOLD, WITHDRAWN, Header, Store
+from asktell.tables import _values
 from asktell.views import _figures, _summary
 from asktell.views._assets import title_of
 from asktell.views._plotly import range_ends
@@ -31,10 +32,10 @@ _STATES = {PENDING: "pending", FAILED: "could not be evaluated", WITHDRAWN: "wit
 def problem_view(ledger: Ledger) -> dict[str, Any]:
     problem = ledger.problem
     objectives = [
-        {"name": name, "hint": _summary.describe_objective(sense)} for name, sense in problem.objectives.items()
+        {"name": name, "hint": _values.describe_objective(sense)} for name, sense in problem.objectives.items()
     ]
     constraints = [
-        {"name": name, "hint": _summary.describe_constraint(kind), "check": isinstance(kind, PassFail)}
+        {"name": name, "hint": _values.describe_constraint(kind), "check": isinstance(kind, PassFail)}
         for name, kind in problem.constraints.items()
     ]
     variables = [
@@ -45,11 +46,11 @@ def problem_view(ledger: Ledger) -> dict[str, Any]:
 
 
 def _choices(variable: Ordinal | Choice) -> list[str]:
-    return [_summary.setting(variable, value) for value in variable.values]
+    return [_values.setting(variable, value) for value in variable.values]
 
 
 def _settings(problem: Problem, x: Floats) -> list[str]:
-    return list(map(_summary.setting, problem.variables.values(), problem._designs.to_params(x).values()))
+    return list(map(_values.setting, problem.variables.values(), problem._designs.to_params(x).values()))
 
 
 def card(problem: Problem, trial: int, x: Floats) -> dict[str, Any]:
@@ -74,7 +75,7 @@ def work_view(ledger: Ledger, cards: int) -> dict[str, Any]:
         "left": 0 if status.exhausted else status.budget - status.asked,
         "waiting": waiting,
         "cards": [card(problem, trial, x) for trial, x in zip(waiting, designs, strict=False)],
-        "latest": _summary.results_table(newest, 0)._asdict() | {"entries": _entries(newest)},
+        "latest": newest._table(0)._asdict() | {"entries": _entries(newest)},
         "failed": [{"id": trial, "reason": reason} for trial, reason in failed.items()],
     }
 
@@ -85,7 +86,7 @@ def _reasons(store: Store, header: Header, failed: list[int]) -> dict[int, str]:
     recent = {event.trial: event for event in events if event.kind == "failed"}
     newest = sorted(failed, key=lambda trial: (recent[trial].seq if trial in recent else 0, trial), reverse=True)
     return {
-        trial: _summary.shortened(recent[trial].detail["reason"]) if trial in recent else ""
+        trial: _values.shortened(recent[trial].detail["reason"]) if trial in recent else ""
         for trial in newest[:_LATEST_ROWS]
     }
 
@@ -126,7 +127,7 @@ def front_view(overview: Overview, limits: Limits) -> dict[str, Any]:
     reasons = _figures.highlights(overview, chosen)
     listed = np.isin(chosen, [*_figures.listed(overview, chosen, _FRONT_ROWS), *reasons])
     rows = chosen[listed] if len(F) else overview.nearest
-    table = _summary.results_table(overview.results(rows))
+    table = overview.results(rows)._table()
     if reasons:
         table = table.with_first_column("worth a look", [reasons.get(row, "") for row in rows.tolist()])
     return {
@@ -167,21 +168,21 @@ def design_view(ledger: Ledger, trial: int) -> dict[str, Any]:
     return {
         "state": "on the front" if on_front else "feasible" if result.feasible[0] else "infeasible",
         "design": _table(design),
-        "values": _table(_values(result)),
+        "values": _table(_measured(result)),
         "note": result.notes[0],
         "entry": _entries(result)[0],
     }
 
 
-def _values(result: Results) -> dict[str, list[str]]:
+def _measured(result: Results) -> dict[str, list[str]]:
     problem = result.problem
     broken = (problem._outputs.margins(result._rows.G)[0] > 0).tolist()
-    limits = map(_summary.describe_constraint, problem.constraints.values())
+    limits = map(_values.describe_constraint, problem.constraints.values())
     return {
         "measured": [*problem.objectives, *problem.constraints],
-        "result": [_summary.measurement(value, 12) for value in (*result.F[0].tolist(), *result.G[0].tolist())],
+        "result": [_values.measurement(value, 12) for value in (*result.F[0].tolist(), *result.G[0].tolist())],
         "wanted": [
-            *map(_summary.describe_objective, problem.objectives.values()),
+            *map(_values.describe_objective, problem.objectives.values()),
             *(f"{limit}: not met" if failed else limit for limit, failed in zip(limits, broken, strict=True)),
         ],
     }

@@ -9,6 +9,7 @@ import numpy as np
 
 from asktell.ledger._ledger import Ledger
 from asktell.ledger._overview import Overview
+from asktell.tables._html import Table
 from asktell.views import _figures, _summary
 from asktell.views._assets import asset, plotly_script, title_of
 
@@ -35,12 +36,12 @@ def report_html(ledger: Ledger) -> str:
     )
 
 
-def _section(heading: str, table: _summary.Table) -> str:
+def _section(heading: str, table: Table) -> str:
     return f'<section><h2>{heading}</h2><div class="scrolls">{table.to_html()}</div></section>' if table.rows else ""
 
 
-def _table(overview: Overview, rows: list[int]) -> _summary.Table:
-    return _summary.results_table(overview.results(np.array(rows, np.int64)), _NAMES_OF_A_KIND)
+def _table(overview: Overview, rows: list[int]) -> Table:
+    return overview.results(np.array(rows, np.int64))._table(_NAMES_OF_A_KIND)
 
 
 def _highlights(overview: Overview) -> str:

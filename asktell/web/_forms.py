@@ -15,7 +15,7 @@ from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Ordinal, Variable
 from asktell.sheets._cells import CellReader
-from asktell.views import _summary
+from asktell.tables import _values
 from asktell.views._page import card
 from asktell.web._messages import Id
 
@@ -109,7 +109,7 @@ class _Reading:
     def _setting(self, variable: Variable, text: str, suggested: Any) -> Any:
         if isinstance(variable, Ordinal | Choice):
             return variable.values[_checks.whole(self._cells.number(text), "The choice", 0, len(variable.values) - 1)]
-        if text.strip() == _summary.setting(variable, suggested):  # the rounded suggestion, typed back, is no change
+        if text.strip() == _values.setting(variable, suggested):  # the rounded suggestion, typed back, is no change
             return suggested
         return self._cells.variable(variable, text)
 
@@ -142,5 +142,5 @@ def _form_of(problem: Problem, result: Results) -> Form:
 
 def _typed(value: float | bool | None) -> str:
     """With every digit, so that saving the form again stores the same numbers."""
-    shown = _summary.measurement(value)
+    shown = _values.measurement(value)
     return shown if isinstance(value, bool) or not shown else repr(value).removesuffix(".0")

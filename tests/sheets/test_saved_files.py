@@ -12,8 +12,8 @@ import pytest
 from asktell import AskTellError, _limits
 from asktell.sheets._cells import CellReader
 from asktell.sheets._entries import Sheet
-from asktell.sheets._form import Columns
 from asktell.sheets._reading import read_table
+from asktell.tables._columns import Columns
 from tests.support.cli import BEAM
 
 SUGGESTED = {trial: {"height": 3.141592653589793, "bolts": 4, "alloy": "Stähl"} for trial in (3, 4)}

@@ -13,7 +13,8 @@ from asktell.analysis import hypervolume
 from asktell.analysis._convergence import hypervolume_shares, worth_a_look
 from asktell.cli import main
 from asktell.ledger import _overview
-from asktell.views import _figures, _page, _summary
+from asktell.tables import _values
+from asktell.views import _figures, _page
 from asktell.views._plotly import range_ends
 from tests.support.studies import assert_same_results
 from tests.support.web import MARKUP, beam_study, tell
@@ -118,9 +119,9 @@ def test_what_is_sent_does_not_grow_with_the_study_and_keeps_the_extremes(m):
 
 
 def test_a_narrow_range_far_from_zero_is_shown_with_enough_digits():
-    assert _summary.setting(at.Real(1e9, 1e9 + 1), 1e9 + 0.25) == "1000000000.25"
-    assert _summary.setting(at.Real(0, 10), math.pi) == "3.14159"
-    assert _summary.measurement(6123456.7) == "6123457"
+    assert _values.setting(at.Real(1e9, 1e9 + 1), 1e9 + 0.25) == "1000000000.25"
+    assert _values.setting(at.Real(0, 10), math.pi) == "3.14159"
+    assert _values.measurement(6123456.7) == "6123457"
     assert range_ends(1000000.1, 1000000.2) == ["1000000.1", "1000000.2"]
     assert range_ends(-6.5e-9, 1.1042) == ["0", "1.1042"]
 

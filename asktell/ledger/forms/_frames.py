@@ -12,13 +12,10 @@ from asktell._errors import AskTellError, show
 from asktell.ledger import _verdicts
 from asktell.ledger.forms._values import read_many
 from asktell.problem._problem import Problem
-from asktell.sheets._form import Columns
 from asktell.storage._contract import Store
+from asktell.tables._columns import Columns
 
 _log = logging.getLogger("asktell")
-
-NAMES_CAUSES = "asktell_names_causes"
-"""In the `attrs` of a frame that would have the column `infeasible_by` if it needed one."""
 
 
 def without_blanks(given: Any) -> Any:
@@ -61,7 +58,7 @@ def _audit(problem: Problem, frame: Any) -> _verdicts.Audit | None:
         for part in (problem.objectives, problem.constraints)
     )
     values = read_many(problem, len(frame), F, G, False)
-    if frame.attrs.get(NAMES_CAUSES):
+    if frame.attrs.get(_verdicts.NAMES_CAUSES):
         headings.append(Columns(problem).infeasible_by)
     return _verdicts.audit(problem, values.F, values.G, frame[column].to_numpy(bool), headings)
 

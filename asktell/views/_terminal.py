@@ -6,11 +6,11 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from asktell.cli._common import note, show
 from asktell.ledger._results import Results
 from asktell.ledger._trials import Batch
-from asktell.sheets._form import Columns
-from asktell.tables._text import aligned, counted, shown
+from asktell.tables._columns import Columns
+from asktell.tables._text import aligned, shown
+from asktell.tables._values import check_word
 
 
 def terminal_width() -> int:
@@ -23,29 +23,26 @@ def wrapped(label: str, text: str) -> str:
     return textwrap.fill(text, width, initial_indent=label, subsequent_indent=" " * len(label), break_on_hyphens=False)
 
 
-def shortened(remark: object) -> str:
+def one_line(remark: object) -> str:
     """A result's note on one line."""
     return textwrap.shorten(str(remark), 600, placeholder=" ...")
 
 
-def check_word(passed: Any) -> str | None:
-    return None if passed is None else "pass" if passed else "fail"
-
-
-def show_designs(batch: Batch) -> None:
+def designs_text(batch: Batch) -> str:
     """A table or, if that is too wide to show every value, a block for each design."""
     designs = [{name: "None" if value is None else value for name, value in it.items()} for it in batch.params]
     columns = {name: [design[name] for design in designs] for name in designs[0]}
     lines = aligned({batch._problem._column("id"): batch.ids.tolist()} | columns)
     if len(lines[0]) <= terminal_width():
-        show("\n".join(lines))
-        return
-    for trial, design in zip(batch.ids.tolist(), designs, strict=True):
-        show(wrapped(f"id {trial}:  ", "  ".join(f"{name}={shown(value)}" for name, value in design.items())))
+        return "\n".join(lines)
+    return "\n".join(
+        wrapped(f"id {trial}:  ", "  ".join(f"{name}={shown(value)}" for name, value in design.items()))
+        for trial, design in zip(batch.ids.tolist(), designs, strict=True)
+    )
 
 
-def show_results(results: Results, *, verdicts: bool) -> None:
-    """A table with the objectives first. The columns that do not fit the terminal are left out."""
+def results_text(results: Results, *, verdicts: bool) -> tuple[str, int]:
+    """A table with the objectives first, and how many columns are left out since they do not fit the terminal."""
     problem, columns = results.problem, results._columns()
     checks = [name for name, kind in zip(problem.constraints, problem._outputs.pass_fail, strict=True) if kind]
     columns |= {name: list(map(check_word, columns[name])) for name in checks}
@@ -56,9 +53,7 @@ def show_results(results: Results, *, verdicts: bool) -> None:
     then = [*problem.constraints, *problem.variables] if verdicts else [*problem.variables, *problem.constraints]
     names = [name for name in (*first, *then, problem._column("note")) if name in columns]
     fitting = _fitting({name: columns[name] for name in names}, len(first))
-    show("\n".join(aligned(fitting)))
-    if hidden := len(names) - len(fitting):
-        note(f"There is no room for {counted(hidden, 'more column')}. --json and `asktell export` give them all.")
+    return "\n".join(aligned(fitting)), len(names) - len(fitting)
 
 
 def _fitting(columns: Mapping[str, Sequence[Any]], least: int) -> dict[str, Sequence[Any]]:
