@@ -84,11 +84,11 @@ def _into_sheet(
     study: Study, db: str, take: Callable[[], Batch], path: Path, decimal: DecimalMark, force: bool
 ) -> Batch:
     from asktell._files import replacing
-    from asktell.tables._columns import Columns
-from asktell.sheets._form import blank_columns, form_of
+    from asktell.sheets._form import blank_columns, form_of
     from asktell.sheets._overwriting import check_nothing_is_lost
     from asktell.sheets._recording import origin_of
     from asktell.sheets._writing import check_fits, kind_of, to_bytes
+    from asktell.tables._columns import Columns
 
     problem, kind, batch = study.problem, kind_of(path), None
     check_fits(kind, 0, len(Columns(problem).all))

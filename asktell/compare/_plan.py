@@ -96,11 +96,11 @@ def _from_file(text: str, budget: int | None) -> Subject:
     file = load_study_file(text)
     if file.simulator is None:
         raise AskTellError(f"{text} has no [simulator], and a comparison needs one. Add it.")
-    if (budget := file.settings.get("budget") if budget is None else budget) is None:
+    if (budget := file._settings.get("budget") if budget is None else budget) is None:
         raise AskTellError(f"{text} has no budget. Say how many evaluations each run may use, such as --budget 500.")
-    identity = record_of(file.simulator_table, file.path.parent)
-    identity["simulator's timeout"] = file.simulator_table.get("timeout")  # it decides which runs have failures
-    limits = file.timeout, file.settings.get("retries")
+    identity = record_of(file._simulator_table, file.path.parent)
+    identity["simulator's timeout"] = file._simulator_table.get("timeout")  # it decides which runs have failures
+    limits = file.timeout, file._settings.get("retries")
     return Subject(file.path.name, file.problem, file.simulator, checked_budget(budget), identity, *limits)
 
 

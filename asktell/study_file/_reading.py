@@ -5,7 +5,6 @@ import re
 import tomllib
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from asktell._errors import AskTellError, show, suggest
 from asktell._files import read_bytes, text_of
 from asktell.ledger._ledger import DEFAULT_NAME
 from asktell.problem._problem import Problem
-from asktell.storage._open import find_store
+from asktell.storage._open import Storage, find_store
 from asktell.study._study import Study
 from asktell.study_file._simulator_record import check_record, record_of
 
@@ -38,28 +37,37 @@ _SYNTAX_ADVICE = {
 }
 
 
-@dataclass(frozen=True)
 class StudyFile:
-    path: Path
-    settings: dict[str, Any]
-    """The table [study]."""
-    declared: Problem | None
-    """The problem of the file's own tables, if it has them."""
-    simulator_table: dict[str, Any]
+    """What a study file declares: its problem, the study's settings and its simulator."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise AskTellError(f"load_study_file takes the path of a TOML file, not {show(path)}.")
+        self.path = Path(path)
+        tables = _parse(self.path)
+        with _inside(str(self.path)):
+            _check_tables(tables)
+        self._settings: dict[str, Any] = tables.get("study", {})
+        with _inside(f"{self.path}, [study]"):
+            _check_settings(self._settings)
+        parts = {name: tables[name] for name in _PROBLEM_TABLES if name in tables}
+        with _inside(str(self.path)):
+            self._declared = Problem.from_dict(parts) if any(parts.values()) else None
+        self._simulator_table: dict[str, Any] = tables.get("simulator", {})
 
     @cached_property
     def simulator(self) -> Callable[..., Any] | None:
         """What `Study.optimize` takes, ready to be sent to workers. None for work by hand."""
-        if not self.simulator_table:
+        if not self._simulator_table:
             return None
         from asktell.study_file._simulators import load_simulator  # the adapters are slow to import
 
         with _inside(f"{self.path}, [simulator]"):
-            return load_simulator(self.simulator_table, self.declared, self.path.absolute().parent)
+            return load_simulator(self._simulator_table, self._declared, self.path.absolute().parent)
 
     @cached_property
     def problem(self) -> Problem:
-        problem = None if "name" in self.simulator_table else self.declared
+        problem = None if "name" in self._simulator_table else self._declared
         problem = problem or getattr(self.simulator, "problem", None)
         if not isinstance(problem, Problem):
             raise AskTellError(
@@ -74,20 +82,20 @@ class StudyFile:
 
     @property
     def timeout(self) -> float | None:
-        return self.settings.get("timeout")
+        return self._settings.get("timeout")
 
     def open(
-        self, db: str | None = None, *, budget: int | None = None, name: str | None = None, accept_changes: bool = False
+        self, db: Storage = None, *, budget: int | None = None, name: str | None = None, accept_changes: bool = False
     ) -> Study:
         """Create the study or resume it. The arguments take the place of what the file says."""
-        settings = {key: value for key, value in self.settings.items() if key != "timeout"}
+        settings = {key: value for key, value in self._settings.items() if key != "timeout"}
         settings["name"] = settings.get("name", DEFAULT_NAME) if name is None else name
         if budget is not None:
             settings["budget"] = budget
         problem, where = self.problem, self.default_db if db is None else db
-        if not self.simulator_table:
+        if not self._simulator_table:
             return Study(problem, where, **settings)
-        record = record_of(self.simulator_table, self.path.absolute().parent)
+        record = record_of(self._simulator_table, self.path.absolute().parent)
         if (store := find_store(where, _checks.name(settings["name"], "The study's name"))) is not None:
             store.close()
             # Before the settings are taken over, so that a refusal leaves the study as it was.
@@ -103,18 +111,8 @@ class StudyFile:
 
 
 def load_study_file(path: str | os.PathLike[str]) -> StudyFile:
-    """Checks all but [simulator], which is loaded on first use."""
-    path = Path(path)
-    tables = _parse(path)
-    with _inside(str(path)):
-        _check_tables(tables)
-    settings = tables.get("study", {})
-    with _inside(f"{path}, [study]"):
-        _check_settings(settings)
-    parts = {name: tables[name] for name in _PROBLEM_TABLES if name in tables}
-    with _inside(str(path)):
-        declared = Problem.from_dict(parts) if any(parts.values()) else None
-    return StudyFile(path, settings, declared, tables.get("simulator", {}))
+    """Read a study file as the command line does. Its simulator is loaded, and its code run, on first use."""
+    return StudyFile(path)
 
 
 def _parse(path: Path) -> dict[str, Any]:

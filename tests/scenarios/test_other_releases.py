@@ -59,8 +59,7 @@ def test_the_tickets_of_the_first_release_still_count(name, tmp_path):
     path = shutil.copy(FOLDER / "format-0001.db", tmp_path)
     with at.Study.load(path, name) as study:
         study.population()
-        with study._ledger.store.transaction(write=False):
-            stamps = study._ledger.store.trials(np.arange(study._ledger.store.results().ids.max() + 1)[-5:]).tickets[
-                :, 0
-            ]
+        store = study._ledger.store
+        with store.transaction(write=False):
+            stamps = store.trials(np.arange(store.results().ids.max() + 1)[-5:]).tickets[:, 0]
         assert set(stamps) == {study._ledger.search._stamp}
