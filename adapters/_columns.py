@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from asktell._errors import AskTellError, show
 from asktell.sheets._cells import CellReader, is_blank, marks_shown
-from asktell.sheets._numbers import POINT
 from asktell.sheets._reading import read_table
 from asktell.sheets._table import Table
+from asktell.tables._numbers import POINT
 
 _UNITS = {"mm": "mm", "cm": "cm", "m": "m", "metre": "m", "meter": "m", "km": "km", "inch": "in", "inches": "in"}
 _UNITS |= {"ft": "ft", "foot": "ft", "feet": "ft", "psi": "psi", "kpa": "kPa", "bar": "bar"}

@@ -22,8 +22,8 @@ from asktell.cli._json_output import json_stream
 from asktell.cli._wording import without_password
 from asktell.ledger._ledger import DEFAULT_NAME as DEFAULT_NAME
 from asktell.ledger._results import Results
-from asktell.sheets._numbers import COMMA, POINT
 from asktell.study._study import Study
+from asktell.tables._numbers import COMMA, POINT
 from asktell.tables._text import counted, printable
 from asktell.views._terminal import results_text
 

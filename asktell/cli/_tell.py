@@ -11,12 +11,12 @@ from asktell.cli._receipt import refusal, show_receipt
 from asktell.sheets._cells import CellReader
 from asktell.sheets._entries import Sheet
 from asktell.sheets._feasible_column import FeasibleColumn
-from asktell.sheets._numbers import readings
 from asktell.sheets._percent import Percent
 from asktell.sheets._recording import is_foreign, record_sheet
 from asktell.sheets._table import Row, Table, named_value
 from asktell.study._study import Study
 from asktell.tables._columns import Columns
+from asktell.tables._numbers import readings
 
 
 def tell(

@@ -12,9 +12,9 @@ from asktell import _checks
 from asktell._errors import AskTellError, show
 from asktell.problem._variables import Choice, Integer, Ordinal, Real, Variable
 from asktell.sheets._lost_point import before_point_was_lost
-from asktell.sheets._numbers import COMMA, POINT, is_rounding, readings
 from asktell.sheets._percent import Percent, Percentage, before_percent_sign, hundredth
 from asktell.sheets._words import verdict_of
+from asktell.tables._numbers import COMMA, POINT, is_rounding, readings
 from asktell.tables._text import unguarded
 
 UNKNOWN: Any = object()

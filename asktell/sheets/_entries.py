@@ -17,10 +17,10 @@ from asktell.problem._designs import Designs
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Real
 from asktell.sheets._cells import UNKNOWN, CellReader, Formula, is_blank, is_unmeasured, marks_shown
-from asktell.sheets._numbers import POINT
 from asktell.sheets._table import Headings, Row, Table, column_letters
 from asktell.sheets._words import is_boolean, verdict_of
 from asktell.tables._columns import Columns
+from asktell.tables._numbers import POINT
 
 _ById = Mapping[int, Mapping[str, Any]]
 

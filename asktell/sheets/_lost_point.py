@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from asktell.problem._variables import Real
-from asktell.sheets._numbers import is_rounding, written
+from asktell.tables._numbers import is_rounding, written
 
 
 def before_point_was_lost(variable: Real, cell: Any, value: float, suggested: float | None) -> float | None:

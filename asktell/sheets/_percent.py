@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 
-from asktell.sheets._numbers import readings
+from asktell.tables._numbers import readings
 
 
 @dataclass(frozen=True)

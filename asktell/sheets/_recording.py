@@ -19,8 +19,8 @@ from asktell.ledger.forms._targets import Targets, check_batch_size, matches, re
 from asktell.problem._problem import Problem
 from asktell.sheets._entries import Entry, Fault, Sheet
 from asktell.sheets._feasible_column import FeasibleColumn, drop_computed_verdicts
-from asktell.sheets._numbers import is_rounding
 from asktell.storage._contract import PENDING, TOLD
+from asktell.tables._numbers import is_rounding
 from asktell.tables._text import shown
 from asktell.tables._values import check_word
 

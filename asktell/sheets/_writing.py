@@ -6,7 +6,7 @@ from typing import Any
 
 from asktell._errors import AskTellError
 from asktell.sheets._form import Form
-from asktell.sheets._numbers import COMMA
+from asktell.tables._numbers import COMMA
 from asktell.tables._text import as_csv
 
 _XLSX_ROWS, _XLSX_COLUMNS = 1_048_575, 16_384

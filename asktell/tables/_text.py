@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from asktell._files import replacing
-from asktell.sheets._numbers import written
+from asktell.tables._numbers import written
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]|^ ')
