@@ -82,7 +82,9 @@ class StudyGenerator(_Generator):  # type: ignore[misc]
             if outside:  # checked first, so that a refusal stores neither part
                 read_report(self._problem, designs, F, G, None, None, None, None)
             if asked:
-                self.study.tell(None, *self._values(asked), ids=[point[_ID] for point in asked])
+                # The caller may have rounded a point, or taken it and its id from another run's history.
+                built = [{name: point[name] for name in self._problem.variables if name in point} for point in asked]
+                self.study.tell(None, *self._values(asked), ids=[point[_ID] for point in asked], actual=built)
             if outside:
                 self.study.tell(designs, F, G)
 

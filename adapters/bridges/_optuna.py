@@ -1,5 +1,6 @@
 """Results from and to Optuna, where a constraint is met at 0 or below: there False would mean passed."""
 
+import logging
 import math
 import warnings
 from collections.abc import Mapping
@@ -7,13 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from asktell import _checks
 from asktell._errors import AskTellError, import_extra, show
-from asktell.problem._constraints import AtLeast, AtMost, Constraint, PassFail
+from asktell.problem._constraints import AtMost
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Real, Variable
 from asktell.study._study import Study
+from asktell.study._values import read_many
 
+from ._optuna_outputs import VERDICT, by_declared_name, constraints_of, judged, name_of, objective_names, passes, senses
+
+_log = logging.getLogger("asktell")
+_NOTE, _VALUES = "asktell_note", "asktell_values"
 _DIRECTIONS = {"min": "minimize", "max": "maximize"}
 
 
@@ -27,11 +32,13 @@ def problem_from_optuna(source: Any) -> Problem:
         for name, distribution in trial.distributions.items():
             distributions.setdefault(name, []).append(distribution)
     names = source.metric_names or [f"f{i}" for i in range(len(source.directions))]
-    keys = dict.fromkeys(key for trial in trials for key in _constraints_of(trial))
+    keys = dict.fromkeys(
+        key for trial in trials for key in constraints_of(trial) if key != trial.user_attrs.get(VERDICT)
+    )
     return Problem(
         {name: _variable(seen) for name, seen in distributions.items()},
-        dict(zip(names, _senses(source), strict=True)),
-        {f"g{key}" if key.isdecimal() else key: AtMost(0) for key in keys},
+        dict(zip(names, senses(source), strict=True)),
+        {name_of(key): AtMost(0) for key in keys},
     )
 
 
@@ -42,7 +49,8 @@ def from_optuna(source: Any, study: Study, *, defaults: Mapping[str, Any] | None
     """
     trials = _finished(source)
     problem = study.problem
-    names = _objective_names(source, problem)
+    names = objective_names(source, problem)
+    constrained = {name for trial in trials for name in by_declared_name(trial, problem.constraints)}
     designs, F, G, verdicts = [], [], [], []
     for trial in trials:
         designs.append({**(defaults or {}), **trial.params})
@@ -51,14 +59,23 @@ def from_optuna(source: Any, study: Study, *, defaults: Mapping[str, Any] | None
                 f"Optuna's trial {trial.number} has no value for {show(missing)}. "
                 f"Give the value that it ran with, as in defaults={{{missing[0]!r}: ...}}."
             )
-        F.append(dict(zip(names, trial.values, strict=True)) if trial.state.name == "COMPLETE" else None)
-        measured, verdict = _judged(trial, problem.constraints)
+        values = trial.values if trial.state.name == "COMPLETE" else trial.user_attrs.get(_VALUES)
+        F.append(None if values is None else dict(zip(names, values, strict=True)))
+        measured, verdict = judged(trial, problem.constraints, constrained)
         G.append(measured)
         verdicts.append(verdict)
     if not trials:
         return []
-    notes = [f"Optuna's trial {trial.number}" for trial in trials]
-    return list(study.tell(designs, F, G, feasible=verdicts, note=notes))
+    notes = [trial.user_attrs.get(_NOTE, f"Optuna's trial {trial.number}") for trial in trials]
+    ids = list(study.tell(designs, F, G, feasible=verdicts, note=notes))
+    ours = read_many(problem, len(trials), F, G, verdicts).feasible.tolist()
+    judged_by_both = [(trial, passed) for trial, passed in zip(trials, ours, strict=True) if constraints_of(trial)]
+    if changed := [trial.number for trial, passed in judged_by_both if passed != passes(constraints_of(trial))]:
+        _log.warning(
+            "Optuna's trials %s are judged otherwise here, by their values and user attributes against your limits.",
+            show(changed),
+        )
+    return ids
 
 
 def to_optuna(study: Study, **options: Any) -> Any:
@@ -74,13 +91,25 @@ def to_optuna(study: Study, **options: Any) -> Any:
     G = np.array(results.G, dtype=np.float64)
     margins = problem._outputs.margins(G)
     trials = []
-    for row, params in enumerate(results.params):
+    verdict = problem._column("rejected")
+    for row, (params, note) in enumerate(zip(results.params, results.notes, strict=True)):
         known = [(i, name) for i, name in enumerate(problem.constraints) if not np.isnan(G[row, i])]
         constraints = {name: float(margins[row, i]) for i, name in known}
-        if not results.feasible[row] and not any(margin > 0 for margin in constraints.values()):
-            constraints["rejected"] = 1.0
-        measured = {name: bool(G[row, i]) if problem._outputs.pass_fail[i] else float(G[row, i]) for i, name in known}
+        attributes: dict[str, Any] = {"asktell_id": int(results.ids[row])}
+        attributes |= {
+            name: bool(G[row, i]) if problem._outputs.pass_fail[i] else float(G[row, i]) for i, name in known
+        }
         has_values = np.isfinite(results.F[row]).all()
+        if results.feasible[row]:
+            needs_verdict = len(known) < len(problem.constraints)
+        else:
+            needs_verdict = passes(constraints) or results._rows.rejected[row]
+        if needs_verdict:
+            constraints[verdict], attributes[VERDICT] = -1.0 if results.feasible[row] else 1.0, verdict
+        if not has_values:
+            attributes[_VALUES] = [value if math.isfinite(value) else None for value in results.F[row].tolist()]
+        if note is not None:
+            attributes[_NOTE] = note
         trials.append(
             optuna.trial.create_trial(
                 state=optuna.trial.TrialState.COMPLETE if has_values else optuna.trial.TrialState.PRUNED,
@@ -88,7 +117,7 @@ def to_optuna(study: Study, **options: Any) -> Any:
                 params=params,
                 distributions=distributions,
                 constraints=constraints,
-                user_attrs={"asktell_id": int(results.ids[row]), **measured},
+                user_attrs=attributes,
             )
         )
     target = optuna.create_study(directions=[_DIRECTIONS[sense] for sense in problem.objectives.values()], **options)
@@ -106,59 +135,8 @@ def _finished(source: Any) -> list[Any]:
     return [
         trial
         for trial in source.get_trials(deepcopy=False)
-        if trial.state.name == "COMPLETE" or (trial.state.name == "PRUNED" and not _passes(_constraints_of(trial)))
+        if trial.state.name == "COMPLETE" or (trial.state.name == "PRUNED" and not passes(constraints_of(trial)))
     ]
-
-
-def _constraints_of(trial: Any) -> dict[str, float]:
-    if hasattr(trial, "constraints"):
-        return dict(trial.constraints)
-    return {str(i): value for i, value in enumerate(trial.system_attrs.get("constraints") or ())}  # before Optuna 5
-
-
-def _passes(constraints: Mapping[str, float]) -> bool:
-    return all(value <= 0 for value in constraints.values())
-
-
-def _senses(source: Any) -> list[str]:
-    return ["max" if direction.name == "MAXIMIZE" else "min" for direction in source.directions]
-
-
-def _objective_names(source: Any, problem: Problem) -> list[str]:
-    """The problem's objectives in Optuna's order."""
-    named_alike = set(source.metric_names or ()) == set(problem.objectives)
-    names = list(source.metric_names if named_alike else problem.objectives)
-    if (senses := [problem.objectives[name] for name in names]) != _senses(source):
-        raise AskTellError(
-            f"The Optuna study's directions are {_senses(source)}, but the objectives {show(names)} are {senses}. "
-            "Declare the same objectives, in the same order."
-        )
-    return names
-
-
-def _judged(trial: Any, declared: Mapping[str, Constraint]) -> tuple[dict[str, Any], bool | None]:
-    """What a trial measured of each declared constraint, and Optuna's verdict where that leaves something open."""
-    theirs = _constraints_of(trial)
-    if list(theirs) == [str(i) for i in range(len(declared))]:
-        theirs = dict(zip(declared, theirs.values(), strict=True))
-    measured: dict[str, Any] = {}
-    for name, kind in declared.items():
-        kept = trial.user_attrs.get(name)
-        if _checks.is_bool(kept) if isinstance(kind, PassFail) else _checks.is_number(kept):
-            measured[name] = kept
-        elif name in theirs and isinstance(kind, PassFail):
-            measured[name] = bool(theirs[name] <= 0)
-        elif name in theirs and kind in (AtMost(0), AtLeast(0)):
-            # Against any other limit the measured value is unknown, since the margin may have been scaled.
-            measured[name] = theirs[name] if isinstance(kind, AtMost) else -theirs[name]
-    if not theirs and len(measured) < len(declared):
-        raise AskTellError(
-            f"Optuna's trial {trial.number} has no constraints, so it is not known whether it meets "
-            f"{show([name for name in declared if name not in measured])}. Record each under its name, as a "
-            "constraint or a user attribute, or leave the trial out."
-        )
-    unexplained = {name: value for name, value in theirs.items() if name not in measured}
-    return measured, _passes(unexplained) if unexplained or len(measured) < len(declared) else None
 
 
 def _variable(seen: list[Any]) -> Variable:

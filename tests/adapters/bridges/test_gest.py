@@ -129,3 +129,10 @@ def test_the_bridges_import_no_library_until_they_are_used():
     code = "import sys, asktell.adapters.bridges as b; b.from_pymoo, b.to_optuna; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"optuna", "pymoo", "gest_api"} & set(loaded)
+
+
+def test_a_result_belongs_to_the_point_that_was_evaluated():
+    generator = StudyGenerator(at.Problem({"x": at.Real(0, 1)}, {"f": "min"}), algorithm="random", budget=5)
+    (point,) = generator.suggest(1)
+    generator.ingest([point | {"x": 0.25, "f": 1}, *[{"x": 0.5, "f": 2}] * 2])
+    assert generator.study.results().X.tolist() == [[0.25], [0.5], [0.5]]

@@ -128,3 +128,78 @@ def test_results_go_out_to_optunas_plots_and_come_back_alike():
     from_optuna(copy, back)
     for column in ("X", "F", "G", "feasible"):
         np.testing.assert_equal(*(np.array(getattr(each.results(), column), float) for each in (back, study)))
+
+
+def imported(source, problem=None):
+    study = at.Study(problem or problem_from_optuna(source), budget=1)
+    from_optuna(source, study)
+    return study.results()
+
+
+def test_a_measurement_kept_under_the_name_of_its_constraint_is_not_its_margin():
+    def stressed(trial):
+        stress = trial.suggest_float("a", 0, 30)
+        trial.set_user_attr("stress", stress)
+        trial.set_constraint("stress" if trial.number else "other", stress - 16)
+        return -stress
+
+    source = optuna.create_study(sampler=optuna.samplers.RandomSampler(1))
+    source.optimize(stressed, 12)
+    assert imported(source).feasible.tolist() == [trial.params["a"] <= 16 for trial in source.trials]
+
+
+def test_a_flag_for_failure_does_not_turn_a_check_around():
+    source = one_trial(constraints={"cracked": 0.0}, user_attrs={"cracked": False})
+    assert imported(source, study_of({"cracked": at.PassFail()}).problem).feasible.tolist() == [True]
+
+
+def test_limits_of_ones_own_that_change_a_verdict_are_named(caplog):
+    source = one_trial(constraints={"g": -1.0}, user_attrs={"g": 15})
+    assert imported(source, study_of({"g": at.AtMost(10)}).problem).feasible.tolist() == [False]
+    assert "trials [0] are judged otherwise" in caplog.text
+
+
+@pytest.mark.parametrize("declared", [True, False])
+def test_every_kind_of_result_survives_a_round_trip(declared):
+    limits = {"stress": at.AtMost(16), "life": at.AtLeast(3), "gap": at.EqualTo(1, 0.1), "rejected": at.PassFail()}
+    study = at.Study(at.Problem({"a": at.Real(0, 1)}, {"f": "max", "m": "min"}, limits), budget=1)
+    study.tell([[0.1]] * 2, [[1, 2]] * 2, [[3, 4, 1, True]] * 2, note="twice")
+    study.tell([0.2], [1, 2], [20, 4, 1, True])
+    study.tell([0.3], [1, 2], [20, 4, 1, True], feasible=False)
+    study.tell([0.4], [1, 2], [3, 4, 1, True], feasible=False)
+    study.tell([0.5], [1, 2], feasible=True)
+    study.tell([0.6], {"f": 1}, feasible=False)
+    before, after = study.results(), imported(to_optuna(study), study.problem if declared else None)
+    assert list(after.problem.constraints) == list(limits)
+    assert (after.feasible.tolist(), after.notes[0]) == (before.feasible.tolist(), "twice")
+    np.testing.assert_equal(after.F, before.F)
+    assert after.to_pandas()["infeasible_by"].tolist() == before.to_pandas()["infeasible_by"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("metrics", "F"),
+    [
+        (["Cost", "Mass"], [2, 1]),
+        (["mass", "price"], [1, 2]),
+        (["mass_kg", "cost_eur"], [1, 2]),
+        (["weight", "price"], [1, 2]),
+        (["price", "mass"], None),
+        (["cost_eur", "mass_kg"], None),
+        (["costs", "weight"], None),
+    ],
+)
+def test_objectives_are_never_swapped(metrics, F):
+    source = optuna.create_study(directions=["minimize"] * 2)
+    source.set_metric_names(metrics)
+    source.add_trial(create_trial(values=[1, 2], params={"x": 0.5}, distributions={"x": FloatDistribution(0, 1)}))
+    problem = at.Problem({"x": at.Real(0, 1)}, {"mass": "min", "cost": "min"})
+    if F is None:
+        with pytest.raises(at.AskTellError, match="only in part"):
+            imported(source, problem)
+    else:
+        assert imported(source, problem).F.tolist() == [F]
+
+
+def test_numbered_constraints_keep_their_numbers_in_any_declared_order():
+    problem = study_of({"g1": at.AtMost(0), "g0": at.AtMost(0)}).problem
+    assert imported(one_trial(system_attrs={"constraints": [-1.0, -2.0]}), problem).G.tolist() == [[-2, -1]]
