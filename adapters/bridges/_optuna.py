@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from asktell._errors import AskTellError, import_extra, show
+from asktell.ledger.forms._values import read_many
 from asktell.problem._constraints import AtMost
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Real, Variable
 from asktell.study._study import Study
-from asktell.study._values import read_many
 
 from ._optuna_outputs import VERDICT, by_declared_name, constraints_of, judged, name_of, objective_names, passes, senses
 

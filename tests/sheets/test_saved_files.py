@@ -191,6 +191,11 @@ def test_an_empty_cell_keeps_its_place_before_cells_without_an_address(read):
     assert read(patched(data, rb'<c r="(A[23])".*?(/>|</c>)', rb'<c r="\1"/>')) == EXPECTED
 
 
+def test_endless_cell_formats_are_refused(read):
+    with pytest.raises(AskTellError, match="over the limit on entries"):
+        read(patched(workbook(Data=ROWS), b"</cellXfs>", b"<xf/>" * 500_000 + b"</cellXfs>"))
+
+
 @pytest.mark.parametrize("end", [b"</sheetData>", b"</styleSheet>"])
 def test_a_small_workbook_that_inflates_is_refused(read, end):
     with pytest.raises(AskTellError, match="over the limit of 20 MB"):

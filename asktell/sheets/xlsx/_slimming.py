@@ -11,6 +11,10 @@ from asktell import _limits
 from asktell._errors import AskTellError
 
 _BLOCK = 2**20
+_MOST_ELEMENTS = 500_000
+"""Excel's own limit of 65,490 cell formats stays under this."""
+_MOST_TEXT_ELEMENTS = 3 * _limits.BATCH_ROWS
+"""A text takes two."""
 _SHEET = re.compile(rb"<(\w+:|)worksheet[\s>]")
 _STRINGS = re.compile(rb"<(\w+:|)sst[\s>]")
 _NEVER_READ = re.compile(r"/(media|embeddings|pivotCache|externalLinks|model)/|calcChain")
@@ -47,14 +51,22 @@ def slimmed(data: bytes) -> Slim:
                 has_formulas |= sheet.has_formulas
                 oversized |= {part.filename} if sheet.is_oversized else set()
             else:
-                most = _limits.SHEET_TEXT_BYTES if _STRINGS.search(start) else _limits.SHEET_PART_BYTES
-                _check_unpacked(part.file_size, most, f"its part {part.filename} is")
-                content = b"".join(_blocks(source, part))
-                if content.count(b"<") > 8 * _limits.BATCH_ROWS:  # a text in each row takes half of that
-                    raise AskTellError("Its texts are over the limit. Copy the results to a workbook of their own.")
+                content = _whole(source, part, is_texts=bool(_STRINGS.search(start)))
                 never_calculated |= part.filename.endswith("workbook.xml") and bool(_NEVER_CALCULATED.search(content))
                 target.writestr(part.filename, content)
     return Slim(stream.getvalue(), oversized, has_formulas, never_calculated)
+
+
+def _whole(archive: zipfile.ZipFile, part: zipfile.ZipInfo, *, is_texts: bool) -> bytes:
+    """A part that is no sheet. openpyxl makes an object of each of its elements."""
+    most = _limits.SHEET_TEXT_BYTES if is_texts else _limits.SHEET_PART_BYTES
+    _check_unpacked(part.file_size, most, f"its part {part.filename} is")
+    content = b"".join(_blocks(archive, part))
+    if content.count(b"<") - content.count(b"</") > (_MOST_TEXT_ELEMENTS if is_texts else _MOST_ELEMENTS):
+        raise AskTellError(
+            f"Its part {part.filename} is over the limit on entries. Copy the results to a workbook of their own."
+        )
+    return content
 
 
 def _check_unpacked(size: int, most: int, what: str) -> None:
@@ -76,7 +88,7 @@ class _Sheet:
     def __init__(self, prefix: bytes) -> None:
         self.has_formulas = self.is_oversized = False
         self._prefix = prefix
-        self._cell, self._row, self._row_end = b"<%bc" % prefix, b"<%brow" % prefix, b"</%brow>" % prefix
+        self._cell, self._row = b"<%bc" % prefix, b"<%brow" % prefix
         self._empty_cell = re.compile(rb"<%bc r=[^>]*+(?:(?<=/)>|></%bc>)" % (prefix, prefix))
         self._empty_row = re.compile(rb"<%brow r=[^>]*+(?:(?<=/)>|></%brow>)" % (prefix, prefix))
         self._unplaced_cell = re.compile(rb"<%bc(?! r=)[\s>/]" % prefix)
@@ -85,7 +97,7 @@ class _Sheet:
     def slimmed(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
         kept, rows, cells = [], 0, 0
         for piece in map(self._without_empty_cells, self._whole_rows(blocks)):
-            rows += piece.count(self._row_end)
+            rows += piece.count(self._row + b" ") + piece.count(self._row + b">")
             cells += piece.count(self._cell + b" ") + piece.count(self._cell + b">")
             self.has_formulas |= bool(self._formula.search(piece))
             kept.append(zlib.compress(piece, 1))
