@@ -38,6 +38,12 @@ def test_an_empty_reply_is_not_the_end_while_trials_are_pending(client, study):
     assert post(client, "ask") == {"trials": [], "done": False}
 
 
+def test_equal_results_in_one_list_are_separate_measurements(client):
+    (trial,) = post(client, "ask")["trials"]
+    results = [*[{"params": trial["params"], "values": GOOD}] * 2, {"id": trial["id"], "values": GOOD}]
+    assert post(client, "tell", results)["ids"] == post(client, "tell", results)["ids"] == [1, 2, 0]
+
+
 def test_a_list_may_mix_trials_and_outside_results_and_be_sent_twice(client, study):
     asked(client, n=3)
     results = [
