@@ -14,6 +14,8 @@ nav:
   - Evaluating:
       - Your own simulator: own-simulator.md
       - An external program: command.md
+      - Reading its outputs: command-outputs.md
+      - An FMU: fmu.md
       - By hand: by-hand.md
       - Pass/fail constraints: pass-fail.md
   - Running:

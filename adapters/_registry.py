@@ -15,6 +15,8 @@ from .engineering import _catalogue as _engineering
 from .suites import _catalogue as _suites
 
 _ENTRY_POINTS = "asktell.simulators"
+USERS_OWN = ("command", "fmu")
+"""These run a model of the user's, and so are given their problem."""
 
 
 class Entry(NamedTuple):
@@ -31,6 +33,7 @@ _BUILT_IN = {
     "pescara": Entry(".water._pescara:Pescara", "Pipe diameters for the water network of Pescara"),
     "anytown": Entry(".water._anytown:Anytown", "Pipes, tanks and pump schedules for the Anytown network"),
     "command": Entry(".command._program:Command", "Any program, run once for each design"),
+    "fmu": Entry(".fmu._simulation:Fmu", "Your Modelica or Simulink model, exported as an FMU"),
     "osps": Entry(
         ".product_lines._selection:ProductSelection", "Software product selection from a DIMACS feature model"
     ),
@@ -95,7 +98,7 @@ def canonical(name: str) -> str:
 
 def is_built_in(name: str) -> bool:
     """Whether asktell computes this simulator's results, and not a program of the user's."""
-    return canonical(name) in _BUILT_IN.keys() - {"command"}
+    return canonical(name) in _BUILT_IN.keys() - set(USERS_OWN)
 
 
 def _find(name: str, entries: dict[str, Entry]) -> Entry | None:

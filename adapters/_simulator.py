@@ -16,6 +16,8 @@ from asktell.ledger.forms._values import read_outcomes
 from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
 
+from ._trace import Trace
+
 
 def as_path(value: object, what: str) -> Path:
     if not isinstance(value, str | os.PathLike) or "\0" in str(value):
@@ -55,6 +57,10 @@ class Simulator(ABC):
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _traced(self, params: Mapping[str, Any], trace: Trace) -> Outcome:
+        """Judge one design, and note in `trace` what was written and read."""
+        return self(params)
+
     def _matrix(self, X: ArrayLike) -> Floats:
         width = len(self.problem.variables)
         try:
@@ -93,7 +99,12 @@ class PassFailSimulator(Simulator):
         self.problem = Problem(inner.variables, inner.objectives, dict.fromkeys(inner.constraints, PassFail()))
 
     def __call__(self, params: Mapping[str, Any]) -> Outcome:
-        outcome = self.simulator(params)
+        return self._reduced(self.simulator(params))
+
+    def _traced(self, params: Mapping[str, Any], trace: Trace) -> Outcome:
+        return self._reduced(self.simulator._traced(params, trace))
+
+    def _reduced(self, outcome: Outcome) -> Outcome:
         values = read_outcomes(self.simulator.problem, [outcome])
         checks = self._checks(values.G)[0].tolist()
         verdict = bool(values.feasible[0]) if None in checks or all(checks) != values.feasible[0] else outcome.feasible

@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 
 from asktell._errors import AskTellError
 
-from ._values import looks_like_value, same_value
-
-NOTE = "note"
+from .._reported import NOTE
+from ._values import Found, looks_like_value, same_value
 
 _SAME_QUANTITY = re.compile(
     r"final(ly)?|converged|convergence|results?|solution|solved|done|finished|completed?|end|last|outputs?|summary"
@@ -54,14 +53,16 @@ class _Mention(NamedTuple):
     label: tuple[str, ...] = ()
 
 
-def last_values(text: str, names: Collection[str], checks: Collection[str], others: Collection[str]) -> dict[str, Any]:
+def last_values(
+    text: str, names: Collection[str], checks: Collection[str], others: Collection[str]
+) -> dict[str, Found]:
     """`checks` are the names whose values are pass or fail. `others` are names that mean something else."""
     mentions: dict[str, list[_Mention]] = {name: [] for name in names}
     for mention in _Scanner([*names, *others], checks).mentions(_COLOURS.sub("", text)):
         if mention.name in mentions:
             mentions[mention.name].append(mention)
     found = {name: _last(of_name) for name, of_name in mentions.items()}
-    return {name: mention.value for name, mention in found.items() if mention}
+    return {name: Found(mention.value, mention.line) for name, mention in found.items() if mention}
 
 
 def _last(mentions: list[_Mention]) -> _Mention | None:
@@ -75,7 +76,7 @@ def _last(mentions: list[_Mention]) -> _Mention | None:
         if rival is not best and not same_value(rival.value, best.value):
             raise AskTellError(
                 f"It is unclear whether {best.name!r} is in {best.line!r} or in {rival.line!r}. "
-                f"Print its final value last, on a line such as {best.name} = ..."
+                f"Print its final value last, on a line such as {best.name} = ..., or give its pattern under outputs."
             )
     return best
 

@@ -1,256 +1,213 @@
 """Any program as a simulator, run once for each design in a folder of its own."""
 
-# Path's own methods raise on words that cannot be files' names, such as a whole script given as an argument.
-# ruff: noqa: PTH110, PTH111, PTH113
-
-import json
+import logging
 import os
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from asktell import _checks, _processes
-from asktell._errors import AskTellError, show, suggest
+from asktell import _checks
+from asktell._errors import AskTellError, show
 from asktell._files import read_end
 from asktell.ledger.forms._outcome import Outcome
 from asktell.problem._problem import Problem
+from asktell.running._current_trial import current_trial
 
+from .._options import checked_problem, one_of, one_or_more, table, time_limit, word
 from .._simulator import Simulator
-from ._results import read_results
-from ._templates import Template, TemplateFile
+from .._trace import Trace
+from ._inputs import Inputs
+from ._paths import STDERR, STDOUT, beside, inside
+from ._results import Reader
+from ._steps import Step, read_steps
+from ._templates import TRIAL
+from ._verdicts import Infeasible, Verdicts
 
-_STDOUT, _STDERR = "stdout.txt", "stderr.txt"
-_KEEP = ("failed", "all")
-_OWN_PLACEHOLDERS = ("input", "output", "folder", "base", "python")
+_log = logging.getLogger("asktell")
+
 _TAIL_BYTES, _TAIL_LINES = 4000, 20
 
 
 class Command(Simulator):
-    """Runs `command`, a list of the program and its arguments, with no shell.
+    """Runs `command`, a list of the program and its arguments or a list of such steps, with no shell.
 
-    The design goes to the file `input`, as JSON or filled into a copy of `template`, and to any argument that holds a
-    placeholder such as `{height}`. The results come from the file `output`, or else from standard output.
+    The design goes to the file `input`, as JSON, in Dakota's `format` or filled into a copy of `template`, and to any
+    argument that holds a placeholder such as `{height}`. The results come from the file `output`, or else from
+    standard output, unless `outputs` says where one stands. `failed_if`, `infeasible_if` and `success_codes` say what
+    a run's end means.
 
     `stdin=True` also feeds the input file to the program. `files` are copied into each trial's folder, and `env` is
     added to its environment. After `timeout` seconds the program and all that it started are ended. The trials'
-    folders are made in `folder`, and those of successful trials are removed unless `keep="all"`. Relative paths start
-    from `base`.
+    folders are made in `folder`. Of a successful trial only `keep_files` are kept, unless `keep="all"`. Relative paths
+    start from `base`.
     """
 
     def __init__(
         self,
         *,
         problem: Problem,
-        command: Sequence[str | os.PathLike[str] | float],
-        template: str | Path | None = None,
+        command: Sequence[Any],
+        template: str | Path | Sequence[str | Path] | Mapping[str, str | Path] | None = None,
         input: str | None = None,
         output: str | None = None,
+        outputs: Mapping[str, Mapping[str, Any]] | None = None,
+        format: str = "json",
         stdin: bool = False,
         files: Sequence[str] = (),
         env: Mapping[str, str | float] | None = None,
         timeout: float | None = None,
+        failed_if: Mapping[str, Any] | None = None,
+        infeasible_if: Mapping[str, Any] | None = None,
+        success_codes: Sequence[int] = (0,),
         folder: str | Path | None = None,
         keep: str = "failed",
+        keep_files: Sequence[str] = (),
         base: str | Path = ".",
     ) -> None:
-        if not isinstance(problem, Problem):
-            raise AskTellError(f"problem must be an asktell.Problem, not {show(problem)}.")
-        if keep not in _KEEP:
-            raise AskTellError(f"keep cannot be {show(keep)}. {suggest(keep, _KEEP)}")
-        self.problem = problem
-        self._keep = keep
-        self._stdin = _checks.flag(stdin, "stdin")
-        self._timeout = None if timeout is None else _seconds(timeout)
-        self._env = _environment({} if env is None else env)
-        self._base = Path(_word(base, "base")).expanduser().absolute()
-        self._folder = None if folder is None else self._beside(folder, "folder")
-        self._files = [self._existing(name, "An item of files") for name in _listed(files, "files", '["mesh.dat"]')]
+        self.problem = checked_problem(problem)
+        self._keep = one_of(keep, "keep", ("failed", "all"))
+        self._keep_files = [inside(name, "An item of keep_files") for name in one_or_more(keep_files)]
+        self._timeout, self._env = time_limit(timeout), _environment(env)
+        self._base = Path(word(base, "base")).expanduser().absolute()
+        if folder is None and self._keep_files:  # the system clears its temporary folder
+            folder = "trials"
+        self._folder = None if folder is None else beside(self._base, folder, "folder")
+        is_dakota = one_of(format, "format", ("json", "dakota", "aprepro")) != "json"
+        self._inputs = Inputs(problem, self._base, format, input, template, files)
+        self._output = inside(output, "output") if output is not None else "results.out" if is_dakota else "output.json"
+        self._inputs.check_distinct([self._output])
 
-        variables = problem.variables
-        self._template = None
-        if template is not None:
-            self._template = TemplateFile(self._existing(template, "template"), variables, _OWN_PLACEHOLDERS)
-        default_input = self._template.filled_name if self._template else "input.json"
-        self._input = _file_name(default_input if input is None else input, "input")
-        self._output = _file_name("output.json" if output is None else output, "output")
-        self._check_file_names()
-
-        words = [_word(word, "An item of command") for word in _listed(command, "command", '["./solve", "{input}"]')]
-        if not words or not words[0]:
-            raise AskTellError('command names no program. Give it first, as in ["./solve", "{input}", "{output}"].')
-        self._arguments = [Template(word, variables, _OWN_PLACEHOLDERS, "The command") for word in words]
-        if not self._arguments[0].names and Path(words[0]).name != words[0]:
-            self._program(words[0])  # a bare name may exist only on the workers' machines, so it is sought later
-
-        used = {name for text in (*self._arguments, self._template) if text is not None for name in text.names}
-        self._output_is_promised = output is not None or "output" in used
-        if self._template and (unused := [name for name in variables if name not in used]):
+        self._steps = read_steps(command, problem.variables, self._base)
+        names_files = self._steps[0].names & {"input", "output"} or self._inputs.name in command
+        if is_dakota and isinstance(command[0], str | os.PathLike) and not names_files:  # as Dakota calls a driver
+            self._steps = [Step([*command, self._inputs.name, self._output], problem.variables, self._base)]
+        if _checks.flag(stdin, "stdin"):
+            self._steps[0].stdin = self._steps[0].stdin or self._inputs.name
+        used = {name for step in self._steps for name in step.names}
+        used |= {name for _, file in self._inputs.templates for name in file.names}
+        if not self._inputs.holds_the_design and (unused := [name for name in problem.variables if name not in used]):
             raise AskTellError(
-                f"Neither the template {self._template.path} nor the command uses {show(unused)}, so the program "
-                f"would never see it. Write {{{unused[0]}}} where the value belongs."
+                f"Neither the template {self._inputs.templates[0][1].path} nor the command uses {show(unused)}, so "
+                f"the program would never see it. Write {{{unused[0]}}} where the value belongs."
             )
+        self._needs_trial = TRIAL in used - problem.variables.keys()
+        is_promised = is_dakota or output is not None or "output" in used
+        self._reader = Reader(problem, self._output, is_promised=is_promised, outputs=outputs, is_dakota=is_dakota)
+        self._verdicts = Verdicts(failed_if, infeasible_if, success_codes, self._reader.reported.required, self._output)
+        if self._verdicts.timeout_rejects and timeout is None:
+            raise AskTellError("infeasible_if has timeout, but the simulator has no timeout. Give it in seconds.")
+        self._has_warned = False
 
-    def __call__(self, params: Mapping[str, Any]) -> Outcome:
+    def __call__(self, params: Mapping[str, Any], *, trial: int | None = None) -> Outcome:
+        """`trial` is the value of `{trial}`. Under `optimize` it is known."""
+        return self._judge(params, current_trial.get() if trial is None else trial, Trace(), self._keep == "all")
+
+    def _traced(self, params: Mapping[str, Any], trace: Trace) -> Outcome:
+        return self._judge(params, 0, trace, keep_all=True)
+
+    def _judge(self, params: Mapping[str, Any], trial: int | None, trace: Trace, keep_all: bool) -> Outcome:
         designs = self.problem._designs
         params = designs.to_params(self._matrix([designs.from_params(params)])[0])
-        folder = self._new_folder()
+        if self._needs_trial and trial is None:
+            raise AskTellError("{trial} needs the trial's id. Call simulator(trial.params, trial=trial.id).")
+        for step in self._steps:
+            step.find_program()
+        trace.folder = folder = self._new_folder(trial)
+        places = {"input": folder / self._inputs.name, "output": folder / self._output, "folder": folder}
+        own = {name: str(path) for name, path in places.items()} | {"base": str(self._base), "python": sys.executable}
         keep = False
         try:
-            arguments = self._prepare(folder, params)
+            self._inputs.write(folder, params, own | {TRIAL: trial}, trace)
             try:
-                self._run(arguments, folder)
-                outcome = read_results(self.problem, self._results_file(folder))
+                self._run(folder, own | {TRIAL: trial} | params, trace)
+                outcome = self._reader.read(folder, trace, self._verdicts.may_be_missing)
+                outcome = _noted(outcome, self._doubt(folder) if outcome.feasible is None else None)
+            except Infeasible as cause:  # what such a run printed is not to be trusted
+                outcome = _noted(replace(self._reader.reported.outcome({}), feasible=False), str(cause))
             except AskTellError as error:
                 keep = True
                 raise AskTellError(_failure(str(error), folder)) from None
-            keep = self._keep == "all"
+            keep = keep_all or _keep_only(self._keep_files, folder)
         finally:
             if not keep:
                 shutil.rmtree(folder, ignore_errors=True)
-        if keep:
-            return replace(outcome, note=_checks.storable("; ".join(filter(None, [outcome.note, f"folder: {folder}"]))))
-        return outcome
+        return _noted(outcome, f"folder: {folder}" if keep else None)
 
-    def _new_folder(self) -> Path:
+    def _new_folder(self, trial: int | None) -> Path:
+        prefix = time.strftime("asktell-%Y%m%d-%H%M%S-") + ("" if trial is None else f"trial-{trial}-")
         try:
             if self._folder:
                 self._folder.mkdir(parents=True, exist_ok=True)
-            return Path(tempfile.mkdtemp(prefix=time.strftime("asktell-%Y%m%d-%H%M%S-"), dir=self._folder))
+            return Path(tempfile.mkdtemp(prefix=prefix, dir=self._folder))
         except OSError as error:
             raise AskTellError(f"No folder can be made for the trial: {error}. Set `folder` to another.") from None
 
-    def _prepare(self, folder: Path, params: dict[str, Any]) -> list[str]:
-        """Lay out the trial's folder, and return the arguments."""
-        own = (folder / self._input, folder / self._output, folder, self._base, sys.executable)
-        values = params | dict(zip(_OWN_PLACEHOLDERS, map(str, own), strict=True))
-        try:
-            for source in self._files:
-                (shutil.copytree if source.is_dir() else shutil.copy2)(source, folder / source.name)
-            if self._template:
-                self._template.write(folder / self._input, values)
-            else:
-                (folder / self._input).write_text(json.dumps(params) + "\n", encoding="ascii")
-        except OSError as error:
-            raise AskTellError(f"The trial's input cannot be written to {folder}: {error}.") from None
-        arguments = [self._program(self._arguments[0].fill(values))]
-        for argument in self._arguments[1:]:
-            word = argument.fill(values)
-            arguments.append(word if argument.names else self._located(word, folder))
-        return arguments
-
-    def _program(self, name: str) -> str:
-        beside = self._base / os.path.expanduser(name)
-        is_bare = Path(name).name == name
-        if found := shutil.which(beside) or (is_bare and shutil.which(name)):
-            return str(Path(found).absolute())
-        if os.path.isfile(beside):
-            raise AskTellError(
-                f"{beside} is not executable. Run chmod +x on it, or put its interpreter first in the command."
-            )
-        advice = ' Give each argument as an item of its own, as in ["./solve", "-v"].' if " " in name else ""
-        raise AskTellError(
-            f"The program {name!r} was not found at {beside}{' or on the PATH' if is_bare else ''}. "
-            f"Correct the first item of command.{advice}"
-        )
-
-    def _located(self, word: str, folder: Path) -> str:
-        """An argument that names a file in `base`, such as a script, as a path that holds from the trial's folder."""
-        is_the_trials = Path(word) == Path(self._output) or os.path.lexists(folder / word)
-        return str(self._base / word) if not is_the_trials and os.path.isfile(self._base / word) else word
-
-    def _run(self, arguments: list[str], folder: Path) -> None:
-        program = Path(arguments[0]).name
-        stdin = folder / self._input if self._stdin else Path(os.devnull)
-        try:
-            # Files and not pipes: they need no reader, and are there to look at while the program runs.
-            with ExitStack() as stack:
-                streams = {
-                    "stdin": stack.enter_context(stdin.open("rb")),
-                    "stdout": stack.enter_context((folder / _STDOUT).open("wb")),
-                    "stderr": stack.enter_context((folder / _STDERR).open("wb")),
-                }
-                env = os.environ | {"PWD": str(folder)} | self._env
-                process = stack.enter_context(_processes.supervised(arguments, cwd=folder, env=env, **streams))
-                code = process.wait(self._timeout)
-        except subprocess.TimeoutExpired:
-            raise AskTellError(f"{program} was ended at its time limit of {self._timeout:g} s.") from None
-        except OSError as error:
-            raise AskTellError(
-                f"{arguments[0]} could not be started: {error.strerror}. If it is a script, check that its #! line "
-                "names an interpreter that exists, and has no Windows line end."
-            ) from None
-        if code:
-            raise AskTellError(f"{program} {_processes.describe_exit(code)}.")
-
-    def _results_file(self, folder: Path) -> Path:
-        if (folder / self._output).is_file():
-            return folder / self._output
-        if self._output_is_promised:
-            raise AskTellError(f"The program ended without writing its results to {self._output}.")
-        return folder / _STDOUT
-
-    def _beside(self, path: object, what: str) -> Path:
-        return self._base / os.path.expanduser(_word(path, what))
-
-    def _existing(self, path: object, what: str) -> Path:
-        if not os.path.exists(found := self._beside(path, what)):
-            raise AskTellError(f"{what} is {show(str(path))}, but {found} does not exist. Correct the path.")
-        return found
-
-    def _check_file_names(self) -> None:
-        names = [self._input, self._output, _STDOUT, _STDERR, *(path.name for path in self._files)]
-        for position, name in enumerate(names):
-            if name in names[:position]:
+    def _run(self, folder: Path, values: Mapping[str, Any], trace: Trace) -> None:
+        started, several = time.monotonic(), len(self._steps) > 1
+        for number, step in enumerate(self._steps, 1):
+            arguments, shared = step.arguments(folder, values, self._reader.files)
+            trace.commands.append(arguments)
+            program = Path(arguments[0]).name + f" (step {number})" * several
+            written = {file: _time_written(file) for file in shared} if several else {}
+            left = None if self._timeout is None else max(self._timeout - (time.monotonic() - started), 0)
+            code = step.run(arguments, folder, self._env, left)
+            for file in (file for file, before in written.items() if _time_written(file) != before):
                 raise AskTellError(
-                    f"A trial's folder would hold two files called {name!r}. "
-                    f"input, output and files must differ from each other, and from {_STDOUT} and {_STDERR}."
+                    f"{file} changed while {program} ran, and all trials share it. If that step writes it, move the "
+                    "file away from the study file, so that each trial makes its own."
                 )
+            self._verdicts.judge(program, code, self._timeout, folder)
+
+    def _doubt(self, folder: Path) -> str | None:
+        if (sign := self._verdicts.doubt(folder)) and not self._has_warned:
+            self._has_warned = True
+            _log.warning(
+                "%s, yet the values count as a result. To reject such runs, give a pattern in infeasible_if or "
+                "failed_if. Until then, each has this in its note.",
+                sign,
+            )
+        return sign
+
+
+def _noted(outcome: Outcome, remark: str | None) -> Outcome:
+    return (
+        replace(outcome, note=_checks.storable("; ".join(filter(None, [outcome.note, remark])))) if remark else outcome
+    )
+
+
+def _time_written(file: str) -> int | None:
+    with suppress(OSError):
+        return Path(file).stat().st_mtime_ns
+    return None
+
+
+def _keep_only(patterns: Sequence[str], folder: Path) -> bool:
+    """Remove all else from the folder, if anything matches."""
+    kept = {path for pattern in patterns for path in folder.glob(pattern)}
+    for path in sorted(folder.rglob("*"), reverse=True) if kept else ():
+        if kept.isdisjoint([path, *path.parents]):
+            with suppress(OSError):  # as for a folder that holds a kept file
+                path.rmdir() if path.is_dir() and not path.is_symlink() else path.unlink()
+    return bool(kept)
 
 
 def _failure(cause: str, folder: Path) -> str:
     message = f"{cause} The trial's folder is kept: {folder}"
-    for name, stream in ((_STDERR, "error output"), (_STDOUT, "standard output")):
+    for name, stream in ((STDERR, "error output"), (STDOUT, "standard output")):
         if (folder / name).is_file() and (lines := read_end(folder / name, _TAIL_BYTES).strip().splitlines()):
             return _checks.storable("\n".join([message, f"The end of its {stream}:", *lines[-_TAIL_LINES:]]))
     return _checks.storable(message)
 
 
-def _word(value: Any, what: str) -> str:
-    if isinstance(value, os.PathLike) or _checks.is_number(value):
-        value = os.fspath(value) if isinstance(value, os.PathLike) else str(value)
-    return _checks.text(value, what)
-
-
-def _listed(value: Any, what: str, example: str) -> Sequence[Any]:
-    if isinstance(value, str | bytes) or not isinstance(value, Sequence):
-        raise AskTellError(f"{what} must be a list such as {example}, not {show(value)}. No shell splits it.")
-    return value
-
-
-def _file_name(value: object, what: str) -> str:
-    name = _checks.name(value, what)
-    if Path(name).name != name or name == "..":
-        raise AskTellError(f"{what} is a file in the trial's folder, so give a name alone and not {show(name)}.")
-    return name
-
-
-def _seconds(value: object) -> float:
-    if (seconds := _checks.finite(value, "timeout")) <= 0:
-        raise AskTellError(f"timeout must be above 0 seconds, not {seconds:g}. Leave it out for no limit.")
-    return seconds
-
-
-def _environment(env: object) -> dict[str, str]:
-    if not isinstance(env, Mapping):
-        raise AskTellError(f"env must be a table such as {{ OMP_NUM_THREADS = 1 }}, not {show(env)}.")
+def _environment(given: object) -> dict[str, str]:
+    env = table(given, "env", "{ OMP_NUM_THREADS = 1 }")
     for name in env:
         if "=" in _checks.name(name, "A name in env"):
             raise AskTellError(f"The name {name!r} in env cannot hold '='. Give the value apart from the name.")
-    return {name: _word(value, f"env.{name}") for name, value in env.items()}
+    return {name: word(value, f"env.{name}") for name, value in env.items()}

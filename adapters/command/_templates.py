@@ -13,6 +13,8 @@ from asktell._errors import AskTellError, show
 from asktell._files import encoding_of
 from asktell.problem._variables import Choice, Ordinal, Variable
 
+TRIAL = "trial"
+_OWN = ("input", "output", "folder", "base", "python")
 _SUFFIXES = (".template", ".tmpl", ".tpl")
 _WIDEST_FIELD = 1000
 _NUMBER_WIDTH = 20
@@ -28,8 +30,8 @@ class _Field(NamedTuple):
 class Template:
     """`{name}` is replaced, `{{name}}` gives `{name}`, and all else stays, `${name}` included."""
 
-    def __init__(self, text: str, variables: Mapping[str, Variable], own: Collection[str], source: str) -> None:
-        self._variables, self._own = dict(variables), own
+    def __init__(self, text: str, variables: Mapping[str, Variable], source: str) -> None:
+        self._variables = dict(variables)
         self._parts: list[str | _Field] = []
         end = 0
         for match in _BRACES.finditer(text):
@@ -47,17 +49,17 @@ class Template:
         name, spec = match["inside"], ""
         if name not in self._variables and ":" in name:
             name, _, spec = name.rpartition(":")
-        is_known = name in self._variables or name in self._own
-        meant = name if is_known else _nearest(name.strip(), [*self._variables, *self._own])
+        is_known = name in self._variables or name in (*_OWN, TRIAL)
+        meant = name if is_known else _nearest(name.strip(), [*self._variables, *_OWN])
         if meant is None:
             return match[0]
         if match["doubled"]:
             return match[0][1:-1]
         if not is_known:
             raise AskTellError(f"Did you mean {{{meant}}}? To keep the text as it is, double its braces.")
-        if name in self._variables and name in self._own:
+        if name in self._variables and name in _OWN:
             raise AskTellError(f"It could mean the variable or asktell's own {name}. Rename the variable.")
-        if spec and (fault := _format_fault(spec, _samples(self._variables.get(name)))):
+        if spec and (fault := _format_fault(spec, _samples(name, self._variables.get(name)))):
             raise AskTellError(f"{fault} Use a Python format that suits the value, such as .3f, 10.4E or 5d.")
         return _Field(name, spec)
 
@@ -70,7 +72,7 @@ class Template:
 class TemplateFile(Template):
     """A template whose filled copy keeps every other byte: its encoding, byte-order mark and line ends."""
 
-    def __init__(self, path: Path, variables: Mapping[str, Variable], own: Collection[str]) -> None:
+    def __init__(self, path: Path, variables: Mapping[str, Variable]) -> None:
         self.path = path
         self.filled_name = path.stem if path.suffix.lower() in _SUFFIXES else path.name
         try:
@@ -79,16 +81,27 @@ class TemplateFile(Template):
             text = data.decode(self._encoding, "surrogateescape")
         except (OSError, UnicodeError) as error:
             raise AskTellError(f"The template {path} cannot be read: {error}. Give a text file.") from None
-        super().__init__(text, variables, own, f"The template {path}")
+        self._is_script = data.startswith(b"#!")
+        super().__init__(text, variables, f"The template {path}")
 
-    def write(self, path: Path, values: Mapping[str, Any]) -> None:
+    def write(self, path: Path, values: Mapping[str, Any]) -> dict[int, str]:
+        """Returns the lines that were filled in, by their numbers."""
+        text = self.fill(values)
         try:
-            path.write_bytes(self.fill(values).encode(self._encoding, "surrogateescape"))
+            path.write_bytes(text.encode(self._encoding, "surrogateescape"))
         except UnicodeEncodeError as error:
             raise AskTellError(
                 f"The template {self.path} is in {self._encoding}, which has no "
                 f"{error.object[error.start : error.end]!r}. Save the template as UTF-8."
             ) from None
+        if self._is_script:
+            path.chmod(0o755)
+        lines, filled, number = text.split("\n"), {}, 1
+        for part in self._parts:
+            if isinstance(part, _Field):
+                filled[number] = lines[number - 1].rstrip("\r")
+            number += (part if isinstance(part, str) else _written(values[part.name], part.format)).count("\n")
+        return filled
 
 
 def _nearest(word: str, known: list[str]) -> str | None:
@@ -100,10 +113,10 @@ def _nearest(word: str, known: list[str]) -> str | None:
     return names[close[0]] if close else None
 
 
-def _samples(variable: Variable | None) -> Collection[object]:
+def _samples(name: str, variable: Variable | None) -> Collection[object]:
     """Values of every type that a placeholder can take."""
     if variable is None:
-        return [""]
+        return [0 if name == TRIAL else ""]
     return variable.values if isinstance(variable, Ordinal | Choice) else [variable.low]
 
 

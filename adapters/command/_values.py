@@ -3,7 +3,7 @@
 import math
 import re
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from asktell import _checks
 from asktell._errors import AskTellError, show
@@ -19,6 +19,18 @@ _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 _VALUE = re.compile(r"([^\s,;]+)(?:[,;](?!\d)|\s|$)\s*+(?![-+*/.,]?\s*\d|[ed][+-]?\d|[x\u00d7]\s*10)", re.IGNORECASE)
 _NUMBER_START = re.compile(r"""\s*['"]?([-+\u2212]?(\.?\d(?!\d*:\d)|(nan|inf|infinity)\b)|\*{3})""", re.IGNORECASE)
 _ROUNDING = 1e-3
+
+
+class Found(NamedTuple):
+    value: Any
+    line: int | str | None
+    """The number of its line, or else the words in which it stood."""
+
+    def place(self, text: str) -> str:
+        if not isinstance(self.line, int):
+            return " ".join((self.line or "").split())
+        words = text.split("\n", self.line)[self.line - 1].split()
+        return f"line {self.line}: {' '.join(words)[:200]}"
 
 
 def looks_like_value(text: str, *, check: bool) -> bool:

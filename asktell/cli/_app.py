@@ -11,6 +11,7 @@ import typer
 from asktell._errors import AskTellError
 from asktell.cli import (
     _ask,
+    _check,
     _compare,
     _export,
     _front,
@@ -30,6 +31,7 @@ from asktell.cli._wording import in_command_words, without_password
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "run": _run.run,
+    "check": _check.check,
     "create": _run.create,
     "ask": _ask.ask,
     "tell": _tell.tell,

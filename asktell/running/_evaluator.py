@@ -13,6 +13,7 @@ from asktell._errors import AskTellError
 from asktell.ledger.forms._arguments import Report, read_report
 from asktell.ledger.forms._outcome import as_outcome
 from asktell.problem._problem import Problem
+from asktell.running._current_trial import current_trial
 
 BATCH_SECONDS = 0.1
 """After this long the rest of a batch is handed back, so that no finished result waits for a slow one."""
@@ -63,10 +64,13 @@ class Evaluator:
         return attempt
 
     def _one(self, trial: int, x: Floats) -> Report | Failure:
+        outer = current_trial.set(trial)
         try:
             returned = self._evaluate(self._problem._designs.to_params(x))
         except (Exception, SystemExit) as error:
             return failure_of(error)
+        finally:
+            current_trial.reset(outer)
         try:
             got = as_outcome(self._problem, returned)
             return read_report(self._problem, trial, got.F, got.G, None, got.feasible, got.actual, got.note)

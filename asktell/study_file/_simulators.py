@@ -23,8 +23,10 @@ def load_simulator(table: Mapping[str, Any], declared: Problem | None, folder: P
         options.setdefault("command", [])
     kind = _kind(options)
     if kind == "command":
-        return _command(options, declared, folder)
+        return _users_own("command", options, declared, folder)
     target = _checks.text(options.pop(kind), kind)
+    if kind == "name" and _registry.canonical(target) in _registry.USERS_OWN:
+        return _users_own(_registry.canonical(target), options, declared, folder)
     if kind == "python":
         simulator = load_python(target, folder, options)
     else:
@@ -49,9 +51,12 @@ def _kind(table: Mapping[str, Any]) -> str:
     raise AskTellError('It needs one of name = "ibeam", python = "model.py:evaluate" or command = ["./solve"].')
 
 
-def _command(options: dict[str, Any], declared: Problem | None, folder: Path) -> Simulator:
+def _users_own(name: str, options: dict[str, Any], declared: Problem | None, folder: Path) -> Simulator:
     if declared is None:
-        raise AskTellError("A command needs the problem declared. Add the tables [variables] and [objectives].")
+        what = "A command" if name == "command" else "An FMU"
+        raise AskTellError(f"{what} needs the problem declared. Add the tables [variables] and [objectives].")
     for key in options.keys() & {"problem", "base"}:
         raise AskTellError(f"{key!r} comes from the study file itself. Remove it.")
-    return _registry.load("command", problem=declared, base=folder, **options)
+    if name == "command":
+        return _registry.load(name, problem=declared, base=folder, **options)
+    return _registry.load(name, problem=declared, **with_paths_from(folder, _registry.factory_of(name), options))

@@ -1,6 +1,7 @@
 """What some tests need from the machine. Where it is missing they skip, except in CI, where they fail."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,11 @@ def missing(reason):
     if os.environ.get("CI"):
         pytest.fail(reason)
     pytest.skip(reason)
+
+
+def program(name, packages):
+    if not shutil.which(name):
+        missing(f"{name} is not installed. On Debian: sudo apt-get install {packages}")
 
 
 def shared(relative):

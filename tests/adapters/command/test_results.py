@@ -3,7 +3,8 @@ import math
 import pytest
 
 import asktell as at
-from asktell.adapters.command._results import read_results
+from asktell.adapters._trace import Trace
+from asktell.adapters.command._results import Reader
 
 PROBLEM = at.Problem({"x": at.Real(0, 1)}, {"mass": "min"}, {"stress": at.AtMost(16), "stable": at.PassFail()})
 REST = "\nstress=2\nstable=true\n"
@@ -14,7 +15,7 @@ def read(tmp_path):
     def read(content, problem=PROBLEM):
         path = tmp_path / "out.txt"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_results(problem, path)
+        return Reader(problem, path.name, is_promised=True).read(tmp_path, Trace())
 
     return read
 

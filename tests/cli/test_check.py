@@ -1,0 +1,77 @@
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from tests.support.cli import asktell, refused
+from tests.support.needs import ROOT
+
+FILE = """
+[variables]
+width = { type = "real", low = 10, high = 50 }
+alloy = { type = "choice", values = ["6061"] }
+[objectives]
+mass = "min"
+[constraints]
+stress = { at_most = 16 }
+[simulator]
+command = ["{python}", "solve.py"]
+template = "deck.template"
+outputs.stress = { file = "table.csv", column = "s", take = "max" }
+"""
+SOLVER = """
+width = float(open("deck").read().split()[2])
+print("Converged: mass =", 2 * width, "kg")
+open("table.csv", "w").write(f"node,s\\n1,{width / 2}\\n2,3\\n")
+"""
+
+
+@pytest.fixture(autouse=True)
+def study_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    Path("s.toml").write_text(FILE)
+    Path("deck.template").write_text("*TITLE\nWIDTH {width}\nALLOY {alloy}\n")
+    Path("solve.py").write_text(SOLVER)
+
+
+def test_it_shows_what_was_written_and_where_each_value_was_read_and_stores_nothing():
+    shown = asktell("check s.toml").out
+    for words in (
+        "Written to deck:\n     2  WIDTH 30.0\n     3  ALLOY 6061\n",
+        "mass = 60    from stdout.txt, Converged: mass = 60.0 kg",
+        "stress = 15  from table.csv, column 's' in lines 2 to 3, the max of 2",
+        "The design is feasible.",
+    ):
+        assert words in shown
+    assert list(Path().glob("*.db")) == []
+
+
+def test_a_design_can_be_given_and_the_folder_is_kept():
+    reply = asktell("check s.toml width=40 --json").json
+    assert reply["params"] == {"width": 40, "alloy": "6061"}
+    assert (reply["result"]["G"], reply["result"]["feasible"]) == ({"stress": 20}, False)
+    assert Path(reply["folder"], "table.csv").exists()
+    assert "Did you mean 'width'" in refused("check s.toml widht=40")
+    assert "width: " in refused("check s.toml width=wide")
+
+
+def test_a_failure_shows_how_far_it_came():
+    Path("solve.py").write_text("raise SystemExit('no licence')")
+    reply = asktell("check s.toml", 2)
+    assert "WIDTH 30.0" in reply.out
+    assert "no licence" in reply.err
+    assert "no licence" in asktell("check s.toml --json", 2).json["error"]
+
+
+def test_the_settings_are_checked_too():
+    Path("s.toml").write_text('[study]\nalgorithm = "nsag2"\n' + FILE)
+    assert "Did you mean 'nsga2'" in refused("check s.toml")
+
+
+@pytest.mark.parametrize(("example", "output"), [("ibeam", "area"), ("heat_sink", "mass"), ("command", "travel")])
+def test_any_simulator_can_be_checked(example, output):
+    assert f"  {output} = " in asktell(f"check {ROOT / 'examples' / example}.toml").out
+
+
+def test_a_file_without_a_simulator_is_refused():
+    assert "no [simulator]" in refused(f"check {ROOT / 'examples' / 'by_hand.toml'}")
