@@ -10,7 +10,8 @@ from asktell.ledger._results import Results
 from asktell.ledger._status import Status
 from asktell.ledger._trials import Batch, Trial
 from asktell.ledger.forms._outcome import Outcome
-from asktell.problem._constraints import AtLeast, AtMost, EqualTo, PassFail
+from asktell.problem._constraints import AtLeast, AtMost, Between, EqualTo, PassFail
+from asktell.problem._objectives import Maximize, Minimize, Target
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Real
 
@@ -30,11 +31,14 @@ __all__ = [
     "AtLeast",
     "AtMost",
     "Batch",
+    "Between",
     "Choice",
     "ConflictError",
     "EqualTo",
     "Event",
     "Integer",
+    "Maximize",
+    "Minimize",
     "Ordinal",
     "Outcome",
     "PassFail",
@@ -45,6 +49,7 @@ __all__ = [
     "StorageError",
     "Study",
     "StudyFile",
+    "Target",
     "Trial",
     "UnknownTrialError",
     "algorithms",

@@ -1,31 +1,34 @@
-"""The four kinds of constraint."""
+"""The kinds of constraint. Each takes a `unit`, and a measured one may be computed by a `formula`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from asktell import _checks
 from asktell._errors import AskTellError
+from asktell.problem._labelled import Labelled
 
 
-@dataclass(frozen=True)
-class _Limit:
+@dataclass(frozen=True, repr=False)
+class _Limit(Labelled):
     value: float
+    formula: str | None = field(default=None, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         object.__setattr__(self, "value", _checks.finite(self.value, f"The limit of {type(self).__name__}"))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class AtMost(_Limit):
     """A measured value that must not exceed `value`."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class AtLeast(_Limit):
     """A measured value that must reach `value`."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class EqualTo(_Limit):
     """A measured value that must lie within `tol` of `value`."""
 
@@ -38,9 +41,25 @@ class EqualTo(_Limit):
             raise AskTellError(f"tol must be 0 or more, not {self.tol}.")
 
 
-@dataclass(frozen=True)
-class PassFail:
+@dataclass(frozen=True, repr=False)
+class Between(Labelled):
+    """A measured value that must lie from `low` to `high`, both included."""
+
+    low: float
+    high: float
+    formula: str | None = field(default=None, kw_only=True, repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "low", _checks.finite(self.low, "The low limit of Between"))
+        object.__setattr__(self, "high", _checks.finite(self.high, "The high limit of Between"))
+        if self.low > self.high:
+            raise AskTellError(f"Between({self.low}, {self.high}) has its limits the wrong way round: low comes first.")
+
+
+@dataclass(frozen=True, repr=False)
+class PassFail(Labelled):
     """A check that reports only True (passed) or False (failed)."""
 
 
-Constraint: TypeAlias = AtMost | AtLeast | EqualTo | PassFail
+Constraint: TypeAlias = AtMost | AtLeast | EqualTo | Between | PassFail

@@ -1,185 +1,178 @@
-"""Designs in their three forms: the user's `params`, rows of `X` in the user's units, and the unit box `U`."""
+"""Designs in their three forms: the user's `params`, rows of `X` in the user's units, and the unit box `U`.
+
+In `X`, a variable that is inactive has its lowest value, so that each design has one row.
+"""
 
 import math
-from collections.abc import Callable, Mapping
-from decimal import Decimal
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NoReturn
 
 import numpy as np
 
 from asktell import _checks
-from asktell._arrays import Bools, Floats, Ints
+from asktell._arrays import Bools, Floats
 from asktell._errors import AskTellError, show, suggest
-from asktell.problem._variables import SINGLE_PRECISION, Choice, Integer, Ordinal, Real, Variable, is_indexed
+from asktell.problem._axes import Axes
+from asktell.problem._variables import Choice, Integer, Ordinal, Real, Variable, identity, is_indexed
+from asktell.problem.expressions._scope import Scope
 
 
-class Designs:
-    """Converts and checks the designs of one problem, a matrix at a time."""
+class Designs(Axes):
+    """Converts and checks the designs of one problem, a matrix at a time.
 
-    def __init__(self, variables: Mapping[str, Variable]) -> None:
+    `thresholds` are pairs of a column and a value that rules name. `from_unit` hits them exactly, so that a design at
+    the edge of `cure <= 120` has 120, and not 120.00000000000001.
+    """
+
+    def __init__(
+        self,
+        variables: Mapping[str, Variable],
+        scope: Scope | None = None,
+        thresholds: Iterable[tuple[int, float]] = (),
+    ) -> None:
+        super().__init__(list(variables.values()))
         self.names = list(variables)
-        self._variables = list(variables.values())
-        self.low, self.high, self._step, levels = map(np.array, zip(*map(_axis, self._variables), strict=True))
-        self.levels: Ints = levels.astype(np.int64)
-        self.unordered: Bools = np.array([isinstance(variable, Choice) for variable in self._variables])
-        self._discrete = np.flatnonzero(self.levels)
-        self._grid = np.flatnonzero(self._step)
+        self._scope = scope or Scope(variables, {})
+        self.conditional = bool(self._scope.conditions)
+        self._listed = self._scope.listed
         self._indexed: Bools = np.array([is_indexed(variable) for variable in self._variables])
-        self._log = np.flatnonzero([isinstance(v, Real) and v.log and v.low < v.high for v in self._variables])
-        self._origin, end = self.low.copy(), self.high.copy()
-        self._origin[self._log], end[self._log] = np.log(self.low[self._log]), np.log(self.high[self._log])
-        self._width = np.where(end > self._origin, end - self._origin, 1.0)
-        self._tables = self._group(lambda v: v.values if isinstance(v, Ordinal) and v._numeric else None)
-        self._decimals = self._group(_decimals)
-        self._readers = [_reader(variable) for variable in self._variables]
-        # Single precision cannot tell the values of a range such as 1e9 to 1e9 + 1 apart; those are compared exactly.
-        self.rounded: Bools = (self.levels == 0) & (self.high - self.low > 1e-3 * np.maximum(-self.low, self.high))
+        self._whole: Bools = self._indexed | [isinstance(variable, Integer) for variable in self._variables]
+        self._last = np.array([len(self._listed.get(column, ())) - 1 for column in range(len(self.names))])
+        self._readers = [_reader(v, self._listed.get(column)) for column, v in enumerate(self._variables)]
+        pairs = [(c, value) for c, value in thresholds if self.continuous[c] and self.low[c] <= value <= self.high[c]]
+        self._edge_columns = np.array([column for column, _ in pairs], np.int64)
+        self._edges = np.array([value for _, value in pairs])
+        reach = np.maximum(np.abs(self.low), np.abs(self.high))[self._edge_columns]
+        self._edge_slack = np.where(self.log[self._edge_columns], 1e-13 * self._edges, 1e-15 * reach)
 
-    def _group(self, key: Callable[[Variable], Any]) -> dict[Any, list[int]]:
-        groups: dict[Any, list[int]] = {}
-        for column, variable in enumerate(self._variables):
-            if (shared := key(variable)) is not None:
-                groups.setdefault(shared, []).append(column)
-        return groups
+    def from_unit(self, U: Floats, given: Floats | None = None) -> Floats:
+        """`given` is one row of `X`, or one for each design, whose values are kept exactly. It is NaN elsewhere."""
+        return self.canonical(self.decoded(U, given))
 
-    def from_unit(self, U: Floats) -> Floats:
-        X: Floats = U * self._width
-        X += self._origin
-        if len(self._log):
-            X[:, self._log] = np.exp(X[:, self._log])
-        if len(self._discrete):
-            position = np.clip(np.floor(U * self.levels), 0, self.levels - 1)
-            self._place_on_grid(X, position[:, self._grid])
-            for values, columns in self._tables.items():
-                X[:, columns] = np.array(values, float)[position[:, columns].astype(np.int64)]
-        np.minimum(np.maximum(X, self.low, out=X), self.high, out=X)
-        return X
+    def decoded(self, U: Floats, given: Floats | None = None) -> Floats:
+        """As `from_unit`, but inactive variables keep their values."""
+        X = self.scaled(U)
+        if len(self._edges):
+            rows, edges = np.nonzero(np.abs(X[:, self._edge_columns] - self._edges) <= self._edge_slack)
+            X[rows, self._edge_columns[edges]] = self._edges[edges]
+        return X if given is None else np.where(np.isnan(given), X, given)
 
-    def to_unit(self, X: Floats) -> Floats:
-        """A design outside the bounds maps to the nearest one inside."""
-        X = np.minimum(np.maximum(X, self.low), self.high)
-        U: Floats = X - self._origin
-        if len(self._log):
-            U[:, self._log] = np.log(X[:, self._log]) - self._origin[self._log]
-        U /= self._width
-        if len(self._log):
-            np.clip(U, 0.0, 1.0, out=U)
-        if len(self._discrete):
-            U[:, self._grid] = self._grid_positions(X)
-            for values, columns in self._tables.items():
-                U[:, columns] = _nearest(np.array(values, float), X[:, columns])
-            U[:, self._discrete] = (U[:, self._discrete] + 0.5) / self.levels[self._discrete]
-        return U
+    def active(self, X: Floats) -> Bools:
+        """For each design, which variables exist in it."""
+        active = np.ones(X.shape, bool)
+        if self.conditional:
+            V = self._scope.values(X)
+            with np.errstate(all="ignore"):
+                for column, condition in self._scope.conditions.items():
+                    active[:, column] = condition(V)
+        return active
 
-    def _grid_positions(self, X: Floats) -> Floats:
-        positions: Floats = np.rint((X[:, self._grid] - self.low[self._grid]) / self._step[self._grid])
-        return positions
+    def canonical(self, X: Floats) -> Floats:
+        return np.where(self.active(X), X, self.low) if self.conditional else X
 
-    def _place_on_grid(self, X: Floats, positions: Floats) -> None:
-        X[:, self._grid] = self.low[self._grid] + positions * self._step[self._grid]
-        for decimals, columns in self._decimals.items():
-            X[:, columns] = np.round(X[:, columns], decimals)  # 0.3, not 0.30000000000000004
+    def foreign(self, X: Floats) -> Bools:
+        """Which designs have a listed value that a revision of the problem has removed."""
+        found: Bools = np.any(self._indexed & (self.high < X), axis=1)
+        return found
 
-    def overshoot(self, X: Floats) -> Floats:
-        """How far each design lies outside the bounds, in ranges; 0 inside."""
-        if not ((self.low > X) | (self.high < X)).any():
-            return np.zeros(len(X))
-        beyond = np.maximum(np.maximum(self.low - X, X - self.high), 0.0)
-        distance: Floats = (beyond / np.where(self.high > self.low, self.high - self.low, 1.0)).sum(axis=1)
-        return distance
+    def checked(self, X: Floats, partial: bool = False) -> Floats:
+        """A canonical copy of `X`. Refuses impossible values, but not ones out of bounds or between steps.
 
-    def checked(self, X: Floats) -> Floats:
-        """A copy of `X` with discrete values made exact. Refuses impossible values, but not ones out of bounds."""
+        A value may be NaN where its variable is inactive. If `partial`, any may be, and stays so.
+        """
+        gaps = None
         if not np.isfinite(X).all():
-            self._refuse(X, ~np.isfinite(X))
-        exact = np.array(X, dtype=np.float64, order="C")
-        if len(self._discrete):
-            self._place_on_grid(exact, self._grid_positions(X))
-            for values, columns in self._tables.items():
-                table = np.array(values, float)
-                exact[:, columns] = table[_nearest(table, X[:, columns])]
-            slack = np.where(self._step > 0, self._step, np.inf)
-            slack = np.minimum(SINGLE_PRECISION * np.maximum(np.abs(exact), self._step), slack / 100)
-            wrong = (np.abs(exact - X) > slack) | (self._indexed & ((exact < 0) | (exact > self.high)))
+            gaps = np.isnan(X)
+            if np.isinf(X).any():
+                self._refuse(X, np.isinf(X))
+        exact, between = self.tidied(X)
+        if self._whole.any():
+            wrong = (self._whole & between) | (self._indexed & ((exact < 0) | (exact > self._last)))
             if wrong.any():
                 self._refuse(X, wrong)
-        return exact
+        if partial:
+            return exact
+        if gaps is not None:
+            exact = np.where(gaps, self.low, exact)
+            if (needed := gaps & self.active(exact)).any():
+                self._refuse(X, needed)
+        return self.canonical(exact)
+
+    def changed(self, suggested: Floats, changes: Floats) -> Floats:
+        """The designs really built: `changes`, and the suggested values where those are NaN."""
+        kept = np.where(self.active(suggested), suggested, np.nan)
+        return self.checked(np.where(np.isnan(changes), kept, changes))
 
     def _refuse(self, X: Floats, wrong: Bools) -> NoReturn:
         row, column = np.argwhere(wrong)[0]
         variable = self._variables[column]
+        where = f" in row {row}" if len(X) > 1 else ""
+        if variable.when is not None and np.isnan(X[row, column]):
+            raise AskTellError(f"{self.names[column]!r} needs a value{where}, since {variable.when} holds.")
         if is_indexed(variable):
             allowed = f"in an array it is its position in {show(variable)}, from 0 to {self.levels[column] - 1}"
-        elif isinstance(variable, Ordinal):
-            allowed = f"it must be one of {show(list(variable.values))}"
-        elif isinstance(variable, Integer):
-            allowed = "it must be a whole number"
-        elif isinstance(variable, Real) and variable.step:
-            allowed = f"it must be {variable.low} plus a multiple of {variable.step}"
         else:
-            allowed = "it must be a finite number"
-        where = f" in row {row}" if len(X) > 1 else ""
+            allowed = f"it must be a {'whole' if isinstance(variable, Integer) else 'finite'} number"
         raise AskTellError(f"{self.names[column]!r} cannot be {X[row, column]}{where}: {allowed}.")
 
     def to_params(self, x: Floats) -> dict[str, Any]:
-        return {name: read(value) for name, read, value in zip(self.names, self._readers, x.tolist(), strict=True)}
+        params = {name: read(value) for name, read, value in zip(self.names, self._readers, x.tolist(), strict=True)}
+        if self.conditional:
+            params.update((self.names[column], None) for column in np.flatnonzero(~self.active(x[None])[0]))
+        return params
 
-    def from_params(self, params: Mapping[str, Any]) -> list[float]:
-        """One row of `X`, not yet `checked`."""
+    def from_params(self, params: Mapping[str, Any], partial: bool = False) -> list[float]:
+        """One row of `X`, not yet `checked`. It is NaN for a conditional variable left out, or for any if `partial`."""
         if not isinstance(params, Mapping):
             raise AskTellError(f"A design's params are a dict by name, such as trial.params, not {show(params)}.")
         if unknown := params.keys() - set(self.names):
             name = min(unknown, key=str)
             raise AskTellError(f"There is no variable {show(name)}. {suggest(name, self.names)}")
-        if missing := [name for name in self.names if name not in params]:
-            raise AskTellError(f"The design has no value for {show(missing)}. Give every variable.")
-        return [_number(name, v, params[name]) for name, v in zip(self.names, self._variables, strict=True)]
+        if len(params) < len(self.names) and not partial:
+            missing = [
+                n for n, v in zip(self.names, self._variables, strict=True) if n not in params and v.when is None
+            ]
+            if missing:
+                raise AskTellError(f"The design has no value for {show(missing)}. Give every variable.")
+        return [self.number(c, params[name]) if name in params else math.nan for c, name in enumerate(self.names)]
+
+    def read_given(self, params: Mapping[str, Any]) -> Floats:
+        """One row of `X` with these values, and NaN for the other variables."""
+        row: Floats = self.checked(np.array([self.from_params(params, partial=True)]), partial=True)[0]
+        for name, value in zip(self.names, row.tolist(), strict=True):
+            if name in params and math.isnan(value):
+                raise AskTellError(f"{name!r} cannot be {show(params[name])}. Give it a value, or leave it out.")
+        return row
+
+    def value(self, column: int, number: float) -> Any:
+        """What a number in `X` stands for."""
+        return self._readers[column](float(number))
+
+    def number(self, column: int, value: object) -> float:
+        """The reverse of `value`."""
+        name, variable = self.names[column], self._variables[column]
+        listed = self._listed.get(column)
+        if listed is not None and isinstance(variable, Ordinal | Choice):
+            position = variable._position(value)
+            if position is not None:
+                return position
+            for position in range(len(variable.values), len(listed)):
+                if isinstance(value, str | int | float | None) and identity(value) == identity(listed[position]):
+                    return position
+        if variable.when is not None and (value is None or (isinstance(value, float) and math.isnan(value))):
+            return math.nan
+        if listed is None:
+            return _checks.number(value, f"The variable {name!r}")
+        allowed = list(listed[: self.levels[column]])
+        raise AskTellError(f"{name!r} cannot be {show(value)}: it must be one of {show(allowed)}.")
 
 
-def _axis(variable: Variable) -> tuple[float, float, float, int]:
-    """The lowest and highest value in `X`, the even step between values or 0, and the number of values or 0."""
-    if isinstance(variable, Integer):
-        return float(variable.low), float(variable.high), 1.0, variable.high - variable.low + 1
-    if isinstance(variable, Real):
-        if variable.step is None:
-            return variable.low, variable.high, 0.0, int(variable.low == variable.high)
-        steps = math.floor((variable.high - variable.low) / variable.step + 1e-9)
-        return variable.low, variable.high, variable.step, steps + 1
-    if is_indexed(variable):
-        return 0.0, len(variable.values) - 1.0, 1.0, len(variable.values)
-    return float(min(variable.values)), float(max(variable.values)), 0.0, len(variable.values)
-
-
-def _decimals(variable: Variable) -> int | None:
-    """The decimal places that a stepped Real's values are written with, where they are few enough to be exact."""
-    if not isinstance(variable, Real) or variable.step is None:
-        return None
-    places = max(-int(Decimal(repr(value)).as_tuple().exponent) for value in (variable.low, variable.step))
-    exact = 0 < places <= 22 and max(abs(variable.low), abs(variable.high)) * 10**places < 1e15
-    return places if exact else None
-
-
-def _nearest(table: Floats, values: Floats) -> Ints:
-    order = np.argsort(table)
-    ascending = table[order]
-    return order[np.searchsorted(ascending[:-1] / 2 + ascending[1:] / 2, values)]
-
-
-def _reader(variable: Variable) -> Callable[[float], Any]:
+def _reader(variable: Variable, listed: tuple[Any, ...] | None) -> Callable[[float], Any]:
+    if listed is not None:
+        return lambda position: listed[round(position)]
     if isinstance(variable, Real):
         return float
     if isinstance(variable, Integer):
-        return round
-    values = variable.values
-    if is_indexed(variable):
-        return lambda position: values[round(position)]
-    return {float(value): value for value in values}.__getitem__
-
-
-def _number(name: str, variable: Variable, value: object) -> float:
-    if not isinstance(variable, Ordinal | Choice) or not is_indexed(variable):
-        return _checks.number(value, f"The variable {name!r}")
-    position = variable._position(value)
-    if position is None:
-        raise AskTellError(f"{name!r} cannot be {show(value)}: it must be one of {show(list(variable.values))}.")
-    return position
+        return lambda value: round(value) if value.is_integer() else value  # it may have been a Real before a revision
+    by_number = {float(value): value for value in variable.values}
+    return lambda value: by_number.get(value, value)

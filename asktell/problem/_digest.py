@@ -3,6 +3,8 @@
 Digests are stored, so a change to this function needs a migration.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from asktell._arrays import Bools, Floats, Ints
@@ -16,13 +18,14 @@ _BITS_BEYOND_SINGLE = 29
 class Digest:
     """Equal for designs that are equal, to single precision in the `rounded` variables and exactly in the others."""
 
-    def __init__(self, rounded: Bools) -> None:
+    def __init__(self, rounded: Bools, canonical: Callable[[Floats], Floats]) -> None:
+        self._canonical = canonical
         self._dropped = np.where(rounded, _BITS_BEYOND_SINGLE, 0).astype(np.uint64)
         self._half = (np.uint64(1) << self._dropped) >> np.uint64(1)
         self._salt = np.arange(1, len(rounded) + 1, dtype=np.uint64) * _GOLDEN
 
     def __call__(self, X: Floats) -> Ints:
-        words = (X + 0.0).view(np.uint64)  # adding zero makes a copy, and turns -0.0 into 0.0
+        words = (self._canonical(X) + 0.0).view(np.uint64)  # adding zero makes a copy, and turns -0.0 into 0.0
         words += self._half
         words >>= self._dropped
         words += self._salt

@@ -1,24 +1,39 @@
 """The declaration of a design problem."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from asktell import _checks, _limits
+from asktell._arrays import Floats
 from asktell._errors import AskTellError, show
-from asktell.problem import _spec
+from asktell.problem import _records, _spec
 from asktell.problem._constraints import AtMost, Constraint
+from asktell.problem._declaration import (
+    as_constraint,
+    as_objective,
+    as_variable,
+    declared,
+    parts_from_spec,
+    quoted,
+    rule_texts,
+)
 from asktell.problem._designs import Designs
 from asktell.problem._digest import Digest
+from asktell.problem._formulas import Formulas, Known
+from asktell.problem._objectives import Objective
 from asktell.problem._outputs import Outputs
 from asktell.problem._space import Space
 from asktell.problem._variables import Real, Variable
-
-T = TypeVar("T")
+from asktell.problem.expressions._reading import read_conditions, read_rule
+from asktell.problem.expressions._scope import Scope
+from asktell.problem.rules._domain import Domain
+from asktell.problem.rules._region import Region
+from asktell.problem.rules._rules import Rules
 
 
 class Problem:
@@ -37,21 +52,41 @@ class Problem:
     def __init__(
         self,
         variables: Mapping[str, Variable],
-        objectives: Mapping[str, str],
+        objectives: Mapping[str, Objective],
         constraints: Mapping[str, Constraint] | None = None,
+        rules: Sequence[str] | Mapping[str, str] | None = None,
+        records: Sequence[str] | Mapping[str, Mapping[str, str]] | None = None,
     ) -> None:
-        constraints = {} if constraints is None else constraints
-        self._variables = _declared(variables, "variable", _variable, 1, _limits.VARIABLES)
-        self._objectives = _declared(objectives, "objective", _sense, 1, _limits.OBJECTIVES)
-        self._constraints = _declared(constraints, "constraint", _constraint, 0, _limits.CONSTRAINTS)
+        self._declare(variables, objectives, constraints, rules, records, {})
+        if self._rule_texts:
+            self._region.check()
+
+    def _declare(
+        self, variables: Any, objectives: Any, constraints: Any, rules: Any, records: Any, retired: Mapping[str, Any]
+    ) -> None:
+        constraints, records = {} if constraints is None else constraints, () if records is None else records
+        self._variables = declared(variables, "variable", as_variable, 1, _limits.VARIABLES)
+        self._objectives = declared(objectives, "objective", as_objective, 1, _limits.OBJECTIVES)
+        self._constraints = declared(constraints, "constraint", as_constraint, 0, _limits.CONSTRAINTS)
+        self._records = declared(_records.as_table(records), "record", _records.unit_of, 0, _limits.RECORDS)
+        self._rule_texts = rule_texts(() if rules is None else rules)
+        self._retired = {name: tuple(values) for name, values in retired.items()}
         seen = set()
-        for name in (*variables, *objectives, *constraints):
+        for name in (*variables, *objectives, *constraints, *self._records):
             if name in seen:
                 raise AskTellError(
-                    f"The name {name!r} is used twice. Variables, objectives and constraints each get a column, "
+                    f"The name {name!r} is used twice. Variables and outputs each get a column, "
                     f"so rename one, for example to {name + '_2'!r}."
                 )
             seen.add(name)
+        outputs = {**self._objectives, **self._constraints}
+        names = [*outputs, *self._records]
+        self._scope = scope = Scope(self._variables, self._retired)
+        read_conditions(scope, {name: v.when for name, v in self._variables.items() if v.when is not None})
+        formulas = {name: text for name, it in outputs.items() if (text := getattr(it, "formula", None)) is not None}
+        self._formulas = Formulas(scope.with_outputs(names), formulas, self.records)
+        named = {quoted(label, text): text for label, text in self._rule_texts.items()}
+        self._conditions = {name: read_rule(scope, name, text, names) for name, text in named.items()}
 
     @classmethod
     def box(cls, lower: ArrayLike, upper: ArrayLike, n_objectives: int = 2, n_constraints: int = 0) -> Self:
@@ -63,7 +98,7 @@ class Problem:
         _checks.whole(len(lows), "The number of variables", 1, _limits.VARIABLES)
         bounds = {f"x{i}": pair for i, pair in enumerate(zip(lows.tolist(), highs.tolist(), strict=True))}
         return cls(
-            _declared(bounds, "variable", lambda pair: Real(*pair), 1, _limits.VARIABLES),
+            declared(bounds, "variable", lambda pair: Real(*pair), 1, _limits.VARIABLES),
             {f"f{i}": "min" for i in range(_checks.whole(n_objectives, "n_objectives", 1, _limits.OBJECTIVES))},
             {f"g{i}": AtMost(0) for i in range(_checks.whole(n_constraints, "n_constraints", 0, _limits.CONSTRAINTS))},
         )
@@ -73,41 +108,75 @@ class Problem:
         return MappingProxyType(self._variables)
 
     @property
-    def objectives(self) -> Mapping[str, str]:
-        """For each objective, "min" or "max"."""
+    def objectives(self) -> Mapping[str, Objective]:
+        """For each objective, "min" or "max", or its Minimize, Maximize or Target where that says more."""
         return MappingProxyType(self._objectives)
 
     @property
     def constraints(self) -> Mapping[str, Constraint]:
         return MappingProxyType(self._constraints)
 
+    @property
+    def rules(self) -> tuple[str, ...]:
+        return tuple(self._rule_texts.values())
+
+    @property
+    def records(self) -> tuple[str, ...]:
+        return tuple(self._records)
+
     def to_dict(self) -> dict[str, Any]:
-        """The problem as plain data, laid out like the three tables of a study file."""
-        return {
+        """The problem as plain data, laid out like a study file."""
+        data: dict[str, Any] = {
             "variables": {name: _spec.variable_to_spec(variable) for name, variable in self._variables.items()},
-            "objectives": dict(self._objectives),
+            "objectives": {name: _spec.objective_to_spec(objective) for name, objective in self._objectives.items()},
             "constraints": {name: _spec.constraint_to_spec(kind) for name, kind in self._constraints.items()},
         }
+        if self._rule_texts:
+            data["rules"] = list(self.rules) if tuple(self._rule_texts) == self.rules else dict(self._rule_texts)
+        if self._records:
+            data["records"] = _records.to_spec(self._records)
+        return data
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """The reverse of `to_dict`."""
-        if not isinstance(data, Mapping):
-            raise AskTellError(f"A problem is a dict of variables, objectives and constraints, not {show(data)}.")
-        _spec.check_keys(data, ("variables", "objectives", "constraints"))
-        return cls(
-            _declared(data.get("variables", {}), "variable", _spec.variable_from_spec, 1, _limits.VARIABLES),
-            data.get("objectives", {}),
-            _declared(data.get("constraints", {}), "constraint", _spec.constraint_from_spec, 0, _limits.CONSTRAINTS),
+        variables, objectives, constraints, rules, records = parts_from_spec(data)
+        if rules is None and records is None:  # a subclass may take only the first three
+            return cls(variables, objectives, constraints)
+        return cls(variables, objectives, constraints, rules, records)
+
+    def _to_stored(self) -> dict[str, Any]:
+        retired = {name: list(values) for name, values in self._retired.items()}
+        return self.to_dict() | ({"retired": retired} if retired else {})
+
+    @classmethod
+    def _from_stored(cls, data: Mapping[str, Any]) -> Self:
+        """Without the search for a design that meets the rules, which was made before the problem was stored."""
+        problem = cls.__new__(cls)
+        problem._declare(
+            *parts_from_spec({key: data[key] for key in data if key != "retired"}), data.get("retired", {})
         )
+        return problem
+
+    def _remembering(self, retired: Mapping[str, tuple[Any, ...]]) -> Self:
+        """An equal problem, whose designs can also hold these listed values, as ones outside the bounds."""
+        return self._from_stored(self.to_dict() | {"retired": retired})
+
+    @cached_property
+    def _rules(self) -> Rules:
+        return Rules(self._scope, self._conditions)
 
     @cached_property
     def _designs(self) -> Designs:
-        return Designs(self._variables)
+        return Designs(self._variables, self._scope, self._rules.thresholds() if self._conditions else ())
+
+    @cached_property
+    def _region(self) -> Region:
+        return Region(self._rules, Domain(self._designs, self._scope))
 
     @cached_property
     def _digest(self) -> Digest:
-        return Digest(self._designs.rounded)
+        return Digest(self._designs.rounded, self._designs.canonical)
 
     @cached_property
     def _outputs(self) -> Outputs:
@@ -116,11 +185,38 @@ class Problem:
     @cached_property
     def _space(self) -> Space:
         designs, outputs = self._designs, self._outputs
-        return Space(designs.levels, designs.unordered, len(self._objectives), outputs.pass_fail, outputs.tolerances)
+        return Space(
+            designs.levels,
+            designs.unordered,
+            len(self._objectives),
+            np.concatenate([outputs.pass_fail, np.zeros(len(outputs.limited), bool)]),
+            outputs.tolerances,
+            outputs.targets,
+            outputs.limited,
+            self._region if self._conditions else None,
+            Known(designs, outputs, self._formulas) or None,
+            designs,
+        )
+
+    @cached_property
+    def _units(self) -> dict[str, str]:
+        parts = {**self._variables, **self._objectives, **self._constraints}
+        units = {name: getattr(it, "unit", None) for name, it in parts.items()} | self._records
+        return {name: unit for name, unit in units.items() if unit}
+
+    def _outside(self, X: Floats) -> Floats:
+        """How far each told design lies beyond the bounds and the rules. Only those with 0 can be on the front."""
+        distance = self._designs.overshoot(X)
+        if self._conditions and not (met := self._rules.met(X, told=True)).all():
+            distance[~met] += self._rules.broken(X[~met], told=True).sum(axis=1)
+        return distance
+
+    def _read_records(self, told: Mapping[str, Any]) -> dict[str, Any]:
+        return _records.read(told, self._records, self._formulas.records)
 
     def _column(self, name: str) -> str:
         """The heading for a column of our own, such as "id": `name`, with underscores if the user has taken that."""
-        while name in self._variables or name in self._objectives or name in self._constraints:
+        while name in self._variables or name in self._objectives or name in self._constraints or name in self._records:
             name += "_"
         return name
 
@@ -138,7 +234,13 @@ class Problem:
                     return f"its {name!r} is {show(kept[name])}, not {show(value)}"
             if list(given) != list(kept):
                 return f"its {part} are in the order {show(list(kept))}, not {show(list(given))}"
-        return None
+        if list(self._records.items()) != list(stored._records.items()):
+            theirs, ours = (show(_records.to_spec(problem._records)) for problem in (stored, self))
+            return f"its records are {theirs}, not {ours}"
+        for rule in stored.rules:
+            if rule not in self.rules:
+                return f"its rules include {show(rule)}, which the given problem lacks"
+        return next((f"its rules do not include {show(rule)}" for rule in self.rules if rule not in stored.rules), None)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Problem) and self._difference(other) is None
@@ -148,42 +250,9 @@ class Problem:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Worker processes get the declaration alone, and derive the rest again.
-        return type(self), (self._variables, self._objectives, self._constraints)
+        return self._from_stored, (self._to_stored(),)
 
     def __repr__(self) -> str:
-        return f"Problem(variables={self._variables}, objectives={self._objectives}, constraints={self._constraints})"
-
-
-def _declared(table: object, what: str, read: Callable[[Any], T], fewest: int, most: int) -> dict[str, T]:
-    if not isinstance(table, Mapping):
-        raise AskTellError(f"The {what}s must be a dict by name, not {show(table)}.")
-    if len(table) < fewest:
-        raise AskTellError(f"A problem needs at least one {what}. Declare one.")
-    if len(table) > most:
-        raise AskTellError(f"The problem has {len(table):,} {what}s; the limit is {most:,}.")
-    declared = {}
-    for name, value in table.items():
-        key = _checks.name(name, f"The name of a{'n' if what == 'objective' else ''} {what}")
-        try:
-            declared[key] = read(value)
-        except AskTellError as error:
-            raise AskTellError(f"In the {what} {name!r}: {error}") from None
-    return declared
-
-
-def _variable(value: object) -> Variable:
-    if not isinstance(value, Variable):
-        raise AskTellError(f"Expected Real(...), Integer(...), Ordinal([...]) or Choice([...]), not {show(value)}.")
-    return value
-
-
-def _sense(value: object) -> str:
-    if not isinstance(value, str) or value not in ("min", "max"):
-        raise AskTellError(f'Expected "min" or "max", not {show(value)}.')
-    return value
-
-
-def _constraint(value: object) -> Constraint:
-    if not isinstance(value, Constraint):
-        raise AskTellError(f"Expected AtMost(v), AtLeast(v), EqualTo(v) or PassFail(), not {show(value)}.")
-    return value
+        more = "".join(f", {part}={value!r}" for part, value in self.to_dict().items() if part in _spec.PARTS[3:])
+        parts = f"variables={self._variables}, objectives={self._objectives}, constraints={self._constraints}"
+        return f"Problem({parts}{more})"

@@ -1,16 +1,20 @@
-"""Variables and constraints as plain data: the form they have in study files and in storage."""
+"""Variables, objectives and constraints as plain data: the form they have in study files and in storage."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from asktell import _checks
 from asktell._errors import AskTellError, show, suggest
-from asktell.problem._constraints import AtLeast, AtMost, Constraint, EqualTo, PassFail
+from asktell.problem._constraints import AtLeast, AtMost, Between, Constraint, EqualTo, PassFail
+from asktell.problem._objectives import Maximize, Minimize, Objective, Target
 from asktell.problem._variables import Choice, Integer, Ordinal, Real, Variable
 
-# For each type: its class, the keys it needs and the keys it may have.
+PARTS = ("variables", "objectives", "constraints", "rules", "records")
+
+# For each type: its class, the keys it needs and the keys it may have besides unit and when.
 _VARIABLES: dict[str, tuple[type[Variable], tuple[str, ...], tuple[str, ...]]] = {
     "real": (Real, ("low", "high"), ("log", "step")),
-    "integer": (Integer, ("low", "high"), ()),
+    "integer": (Integer, ("low", "high"), ("log",)),
     "ordinal": (Ordinal, ("values",), ()),
     "choice": (Choice, ("values",), ()),
 }
@@ -27,33 +31,55 @@ def check_keys(table: Mapping[str, Any], known: Collection[str]) -> None:
 def variable_to_spec(variable: Variable) -> dict[str, Any]:
     kind = next(kind for kind, (cls, _, _) in _VARIABLES.items() if isinstance(variable, cls))
     if isinstance(variable, Ordinal | Choice):
-        return {"type": kind, "values": list(variable.values)}
+        return {"type": kind, "values": list(variable.values)} | variable._extras()
     _, needed, optional = _VARIABLES[kind]
     keys = [*needed, *(key for key in optional if getattr(variable, key))]
-    return {"type": kind} | {key: getattr(variable, key) for key in keys}
+    return {"type": kind} | {key: getattr(variable, key) for key in keys} | variable._extras()
 
 
 def variable_from_spec(spec: object) -> Variable:
     if not isinstance(spec, Mapping):
         raise AskTellError(f'Expected a table such as {{ type = "real", low = 0, high = 1 }}, not {show(spec)}.')
-    check_keys(spec, ("type", "low", "high", "log", "step", "values"))
+    check_keys(spec, ("type", "low", "high", "log", "step", "values", "unit", "when"))
     if "type" not in spec:
         raise AskTellError(f"The key 'type' is missing. Choose from: {', '.join(_VARIABLES)}.")
     if not isinstance(spec["type"], str) or spec["type"] not in _VARIABLES:
         raise AskTellError(f"There is no type {show(spec['type'])}. {suggest(spec['type'], _VARIABLES)}")
     cls, needed, optional = _VARIABLES[spec["type"]]
-    check_keys(spec, ("type", *needed, *optional))
+    check_keys(spec, ("type", *needed, *optional, "unit", "when"))
     for key in needed:
         if key not in spec:
             raise AskTellError(f"The key {key!r} is missing. The type {spec['type']!r} needs {' and '.join(needed)}.")
     return cls(**{key: value for key, value in spec.items() if key != "type"})
 
 
-def constraint_to_spec(constraint: Constraint) -> str | dict[str, float]:
+def objective_to_spec(objective: Objective) -> str | dict[str, Any]:
+    if isinstance(objective, str):
+        return objective
+    aim = {"target": objective.value} if isinstance(objective, Target) else {"goal": objective._sense}
+    return aim | objective._extras()
+
+
+def objective_from_spec(spec: Any) -> Any:
+    if not isinstance(spec, Mapping):
+        return spec
+    check_keys(spec, ("goal", "target", "at_most", "at_least", "unit", "formula"))
+    extras = {key: value for key, value in spec.items() if key not in ("goal", "target")}
+    if "target" in spec and "goal" not in spec:
+        return Target(spec["target"], **extras)
+    if "target" in spec or spec.get("goal") not in ("min", "max"):
+        raise AskTellError('Give one of goal = "min", goal = "max" and a target such as target = 60.')
+    return (Minimize if spec["goal"] == "min" else Maximize)(**extras)
+
+
+def constraint_to_spec(constraint: Constraint) -> str | dict[str, Any]:
+    extras = constraint._extras()
     if isinstance(constraint, PassFail):
-        return _PASS_FAIL
+        return {"pass_fail": True} | extras if extras else _PASS_FAIL
+    if isinstance(constraint, Between):
+        return {"between": [constraint.low, constraint.high]} | extras
     key = next(key for key, cls in _LIMITS.items() if isinstance(constraint, cls))
-    return {key: constraint.value} | ({"tol": constraint.tol} if isinstance(constraint, EqualTo) else {})
+    return {key: constraint.value} | ({"tol": constraint.tol} if isinstance(constraint, EqualTo) else {}) | extras
 
 
 def constraint_from_spec(spec: object) -> Constraint:
@@ -61,12 +87,31 @@ def constraint_from_spec(spec: object) -> Constraint:
         return PassFail()
     if not isinstance(spec, Mapping):
         raise AskTellError(f'Expected "{_PASS_FAIL}" or a table such as {{ at_most = 16 }}, not {show(spec)}.')
-    check_keys(spec, (*_LIMITS, "tol"))
-    limits = [key for key in spec if key in _LIMITS]
-    if len(limits) != 1:
-        raise AskTellError(f"Give exactly one of {', '.join(_LIMITS)}. For a range, declare two constraints.")
-    if "tol" not in spec:
-        return _LIMITS[limits[0]](spec[limits[0]])
-    if limits != ["equal_to"]:
+    kinds = (*_LIMITS, "between", "pass_fail")
+    check_keys(spec, (*kinds, "tol", "unit", "formula"))
+    extras = {key: value for key, value in spec.items() if key not in kinds}
+    given = [key for key in kinds if key in spec]
+    if "tol" in spec and given != ["equal_to"]:
         raise AskTellError("tol goes with equal_to only. Remove it.")
-    return EqualTo(spec["equal_to"], spec["tol"])
+    match given:
+        case ["at_most", "at_least"]:
+            return Between(spec["at_least"], spec["at_most"], **extras)
+        case ["between"]:
+            if not _checks.is_sequence(spec["between"]) or len(spec["between"]) != 2:
+                raise AskTellError(f"between takes two numbers, as in [6, 8], not {show(spec['between'])}.")
+            return Between(*spec["between"], **extras)
+        case ["pass_fail"]:
+            if spec["pass_fail"] is not True or "formula" in spec:
+                raise AskTellError("A check is written pass_fail = true, and is told, so it has no formula.")
+            return PassFail(**extras)
+        case [key]:
+            return _LIMITS[key](spec[key], **extras)
+    raise AskTellError(f"Give exactly one of {', '.join(kinds)}.")
+
+
+def check_placement(data: Mapping[str, Any]) -> None:
+    """In TOML, a line at the end of the file belongs to the last table, which is rarely what its writer meant."""
+    for part in PARTS[:3]:
+        for key in PARTS[3:]:
+            if isinstance(table := data.get(part), Mapping) and isinstance(table.get(key), list):
+                raise AskTellError(f"{key} = [...] stands under [{part}]. Move it to the top, above the first table.")
