@@ -95,7 +95,10 @@ class Designs(Axes):
         if gaps is not None:
             exact = np.where(gaps, self.low, exact)
             if (needed := gaps & self.active(exact)).any():
-                self._refuse(X, needed)
+                # Whether a conditional variable is needed can be told only once those that it depends on are known.
+                later = self._scope.conditions
+                order = [*(column for column in range(len(self.names)) if column not in later), *later]
+                self._refuse(X, needed & (np.arange(len(order)) == next(c for c in order if needed[:, c].any())))
         return self.canonical(exact)
 
     def changed(self, suggested: Floats, changes: Floats) -> Floats:
