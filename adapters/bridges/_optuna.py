@@ -19,7 +19,7 @@ from ._optuna_outputs import VERDICT, by_declared_name, constraints_of, judged, 
 
 _log = logging.getLogger("asktell")
 _NOTE, _VALUES = "asktell_note", "asktell_values"
-_DIRECTIONS = {"min": "minimize", "max": "maximize"}
+_DIRECTIONS = {"min": "minimize", "max": "maximize", "target": "minimize"}
 
 
 def problem_from_optuna(source: Any) -> Problem:
@@ -90,6 +90,8 @@ def to_optuna(study: Study, **options: Any) -> Any:
     }
     G = np.array(results.G, dtype=np.float64)
     margins = problem._outputs.margins(G)
+    # Optuna has no targets, so it gets the distance from one.
+    F = np.where(problem._outputs.targets, np.abs(problem._outputs.signed(results.F)), results.F)
     trials = []
     verdict = problem._column("rejected")
     for row, (params, note) in enumerate(zip(results.params, results.notes, strict=True)):
@@ -113,14 +115,15 @@ def to_optuna(study: Study, **options: Any) -> Any:
         trials.append(
             optuna.trial.create_trial(
                 state=optuna.trial.TrialState.COMPLETE if has_values else optuna.trial.TrialState.PRUNED,
-                values=results.F[row].tolist() if has_values else None,
+                values=F[row].tolist() if has_values else None,
                 params=params,
                 distributions=distributions,
                 constraints=constraints,
                 user_attrs=attributes,
             )
         )
-    target = optuna.create_study(directions=[_DIRECTIONS[sense] for sense in problem.objectives.values()], **options)
+    directions = [_DIRECTIONS[sense] for sense in problem._outputs.senses.values()]
+    target = optuna.create_study(directions=directions, **options)
     # The user can do nothing about a warning on a call of ours.
     with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
         target.set_metric_names(list(problem.objectives))

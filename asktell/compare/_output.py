@@ -46,7 +46,7 @@ class Output:
         for job in jobs:
             runs[job.subject.label][job.entrant.label].append(job.load(self.size, self.population))
         contests = [
-            Contest(subject.label, subject.problem.objectives, runs[subject.label], _true_front(subject))
+            Contest(subject.label, subject.problem._outputs.senses, runs[subject.label], _true_front(subject))
             for subject in self.plan.subjects
         ]
         return contests, {indicator: Standings(contests, indicator) for indicator in self._indicators}

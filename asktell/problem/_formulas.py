@@ -67,8 +67,6 @@ class Known:
     def __call__(self, U: Floats) -> tuple[Floats, Floats]:
         """The signed objectives and all margins of these designs, with NaN for those that must be measured."""
         outputs = self._outputs
-        unknown = (
-            np.full((len(U), len(names)), np.nan) for names in (outputs.objective_names, outputs.constraint_names)
-        )
-        F, G = self._formulas.computed(self._designs.from_unit(U), *unknown)
+        F, G = (np.full((len(U), len(names)), np.nan) for names in (outputs.objective_names, outputs.constraint_names))
+        F, G = self._formulas.computed(self._designs.from_unit(U), F, G)
         return outputs.signed(F), outputs.all_margins(F, G)

@@ -125,7 +125,8 @@ class Outputs:
 
     def measured(self, signed: Floats) -> Floats:
         """The reverse of `signed`."""
-        return (signed + self._offsets) * self.signs
+        F: Floats = (signed + self._offsets) * self.signs
+        return F
 
     def minimised(self, F: Floats) -> Floats:
         """`F` with every objective to be minimised, and all of a row infinite unless all of it is finite."""

@@ -95,7 +95,7 @@ class Revision:
                         carried[row, column] = new.read_given({name: told[name]})[column]
         gaps = np.isnan(carried)
         carried = np.where(gaps, new.low, carried)
-        for column in np.flatnonzero((gaps & new.active(carried)).any(axis=0)):
+        for column in np.flatnonzero((gaps & new.active(carried)).any(axis=0)).tolist():
             name = new.names[column]
             raise AskTellError(
                 f"The old designs have no value for {name!r}. Say what it was, as fill={{{name!r}: ...}}."

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from asktell._errors import show
-from asktell.problem._constraints import AtLeast, AtMost, Constraint, PassFail
+from asktell.problem._constraints import AtLeast, AtMost, Between, Constraint, PassFail
+from asktell.problem._objectives import Maximize, Objective, Target
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Variable
 from asktell.tables._columns import Columns
@@ -54,8 +55,10 @@ def range_of(variable: Variable) -> str:
     return f"From {variable.low:.15g} to {variable.high:.15g}{steps}"
 
 
-def aim_of(sense: str) -> str:
-    return "less is better" if sense == "min" else "more is better"
+def aim_of(objective: Objective) -> str:
+    if isinstance(objective, Target):
+        return f"nearer to {objective.value:.15g} is better"
+    return "more is better" if objective == "max" or isinstance(objective, Maximize) else "less is better"
 
 
 def limit_of(constraint: Constraint) -> str:
@@ -63,4 +66,6 @@ def limit_of(constraint: Constraint) -> str:
         return "pass or fail"
     if isinstance(constraint, AtMost | AtLeast):
         return f"must be at {'most' if isinstance(constraint, AtMost) else 'least'} {constraint.value:.15g}"
+    if isinstance(constraint, Between):
+        return f"must be from {constraint.low:.15g} to {constraint.high:.15g}"
     return f"must be {constraint.value:.15g}, within {constraint.tol:g}"

@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from asktell.problem._constraints import AtLeast, AtMost, Constraint, EqualTo
+from asktell.problem._constraints import AtLeast, AtMost, Between, Constraint, EqualTo
+from asktell.problem._objectives import Objective, Target, aim_of
 from asktell.problem._variables import Integer, Real, Variable
 
 _DIGITS = 6
@@ -45,11 +46,15 @@ def describe_variable(variable: Variable) -> str:
     return ", ".join(map(str, variable.values[:_VALUES_LISTED])) + (f" and {more:,} more" if more > 0 else "")
 
 
-def describe_objective(sense: str) -> str:
-    return "lower is better" if sense == "min" else "higher is better"
+def describe_objective(objective: Objective) -> str:
+    if isinstance(objective, Target):
+        return f"nearer to {objective.value:.15g} is better"
+    return "lower is better" if aim_of(objective)._sense == "min" else "higher is better"
 
 
 def describe_constraint(constraint: Constraint) -> str:
+    if isinstance(constraint, Between):
+        return f"from {constraint.low:.15g} to {constraint.high:.15g}"
     if isinstance(constraint, EqualTo):
         return f"{constraint.value:.15g} ± {constraint.tol:.15g}"
     if isinstance(constraint, AtMost | AtLeast):

@@ -79,7 +79,7 @@ def _front(overview: Overview, chosen: Ints) -> Figure:
         groups[_front_figure.FAR] = _every_nth(np.flatnonzero(others & far), most)
     points = {kind: _front_figure.Points(rows.ids[part], rows.F[part]) for kind, part in groups.items()}
     named = {why: rows.F[row] for row, why in highlights(overview, chosen).items()}
-    return _front_figure.front_figure(overview.problem.objectives, points, named)
+    return _front_figure.front_figure(overview.problem._outputs.senses, points, named)
 
 
 def _far_from_the_front(overview: Overview) -> Bools:

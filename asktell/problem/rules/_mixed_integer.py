@@ -51,7 +51,7 @@ class Program:
         low, high, whole, costs = map(np.array, zip(*self._unknowns, strict=True))
         cells = [(row, *cell) for row, affine in enumerate([*self._rows, {_ONE: 0.0}]) for cell in affine.items()]
         rows, unknowns, weights = zip(*cells, strict=True)
-        matrix = coo_array((weights, (np.int32(rows), np.int32(unknowns))), shape=(len(self._rows) + 1, len(costs)))
+        matrix = coo_array((weights, np.array([rows, unknowns], np.int32)), shape=(len(self._rows) + 1, len(costs)))
         result = milp(
             costs,
             integrality=whole,

@@ -66,7 +66,7 @@ def _least_distance(polytope: Polytopes) -> Floats | None:
     A, b, equal, low, high = polytope
     free = low < high
     b = b - A[:, ~free] @ low[~free]
-    A, box = A[:, free], np.eye(np.count_nonzero(free))
+    A, box = A[:, free], np.eye(int(free.sum()))
     system = -np.vstack([np.vstack([A, -A[equal], box, -box]).T, np.r_[b, -b[equal], high[free], -low[free]] + _CLOSE])
     # A bound very far away would spoil the precision of all else.
     system /= np.maximum(np.abs(system[-1]), 1.0)

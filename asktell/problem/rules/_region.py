@@ -51,7 +51,7 @@ class Region:
         }
 
     def _repair(self, given: Floats | None) -> Repair:
-        fixed = ~np.isnan(np.atleast_2d(self._nothing if given is None else given)).all(axis=0)
+        fixed = np.logical_or.reduce(~np.isnan(np.atleast_2d(self._nothing if given is None else given)), axis=0)
         key = fixed[list(self._domain.scope.conditions)]
         return self._cached("repair", key, lambda: Repair(list(self._conditions(fixed).values()), self._domain))
 

@@ -22,7 +22,7 @@ class Repair:
         self.conditions, self.domain = conditions, domain
         self.circuit = Circuit(conditions, len(domain.low))
         self.descent = Descent(self.circuit, domain)
-        self.involved: Bools = self.circuit.reads.any(axis=0)
+        self.involved: Bools = np.logical_or.reduce(self.circuit.reads, axis=0)
 
     def meets(self, U: Floats, given: Floats | None) -> Bools:
         return self.circuit.met(self.domain.decode(U, given))
@@ -58,7 +58,7 @@ class Repair:
         holds = circuit.holds(self.domain.decode(U, given))
         blamed = np.zeros(U.shape, bool)
         for gate, condition in zip(circuit.gates, self.conditions, strict=True):
-            blamed[np.ix_(~gate.holds(holds), list(condition.reads))] = True
+            blamed[:, list(condition.reads)] |= ~gate.holds(holds)[:, None]
         redrawn = rng.random(U.shape) < np.maximum(scatter, 0.7 / np.maximum(blamed.sum(axis=1, keepdims=True), 1))
         shaken = np.abs(1 - np.abs(1 - U - scatter * rng.normal(size=U.shape)) % 2)
         shaken = np.where(self.domain.designs.unordered, U, shaken)
@@ -84,7 +84,7 @@ class Repair:
         width = len(given)
         for starts in (count, 8 * max(count, 32)):
             U, found = self.nearby(rng.random((starts, width)), np.tile(given, (starts, 1)), rng)
-            missing = np.flatnonzero(~found) if np.count_nonzero(found) < exact_tries else []
+            missing = np.flatnonzero(~found & (found.sum() < exact_tries))
             for row in missing[:exact_tries]:
                 design, impossible = self.exactly(rng.random(width), given, rng)
                 if impossible:
