@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 from asktell._arrays import Bools, Floats, Ints
 from asktell.problem._constraints import AtLeast, AtMost, Between, Constraint, EqualTo, PassFail
 from asktell.problem._objectives import Objective, Target, aim_of
-from asktell.problem._space import WORST
+
+WORST = 1e30
+"""The violation of a design that failed without saying by how much; finite, so that sums of it stay numbers."""
 
 
 def _tolerance(kind: EqualTo | Between) -> float:

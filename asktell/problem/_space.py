@@ -6,14 +6,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from asktell._arrays import Bools, Floats, Ints
+from asktell.problem._outputs import WORST as WORST  # algorithms import nothing else of a problem
 
 if TYPE_CHECKING:
     from asktell.problem._designs import Designs
     from asktell.problem._formulas import Known
     from asktell.problem.rules._region import Region
-
-WORST = 1e30
-"""The violation of a design that failed without saying by how much; finite, so that sums of it stay numbers."""
 
 
 @dataclass(frozen=True, eq=False)
