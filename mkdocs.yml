@@ -51,6 +51,7 @@ nav:
       - Architecture: architecture.md
   - Benchmarks:
       - Overview: benchmarks/index.md
+      - Problems like your own: benchmarks/realistic.md
       - Small budgets: benchmarks/small-budgets.md
       - Large budgets: benchmarks/large-budgets.md
       - The papers' results: benchmarks/papers.md
