@@ -121,6 +121,11 @@ def _column(lines: _Lines, layout: _Layout, *, ends_at_text: bool) -> Iterator[F
         if not is_row:
             if ends_at_text:
                 return
+            if 1 < len(cells) == layout.width and cells[0] != "#" and all(_has_values([cell]) for cell in cells[1:]):
+                raise AskTellError(
+                    f"Line {number} is {show(line.strip())}, which may or may not be a row of the table. "
+                    "If the table ends above it, give its heading as after."
+                )
         elif _fits(cells, layout.width) and layout.position < len(cells):
             yield Found(cells[layout.position], number)
         else:

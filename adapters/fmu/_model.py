@@ -9,6 +9,8 @@ from typing import Any
 from asktell import _checks
 from asktell._errors import AskTellError, import_extra, show, suggest
 
+_NOT_NUMBERS = ("String", "Binary", "Clock")
+
 
 class Model:
     def __init__(self, path: Path) -> None:
@@ -64,6 +66,14 @@ class Model:
         step = fixed or getattr(self.description.defaultExperiment, "stepSize", None)
         return float(step) if step and float(step) > 0 else None
 
+    def inputs(self) -> dict[str, float]:
+        """The start value of each input that is a single number."""
+        return {
+            name: float({"true": 1, "false": 0}.get(variable.start, variable.start or 0))
+            for name, variable in self._variables.items()
+            if variable.causality == "input" and not variable.shape and variable.type not in _NOT_NUMBERS
+        }
+
     def unit(self, name: str) -> str:
         variable = self._variables.get(name)
         return str(variable.unit or getattr(variable.declaredType, "unit", None) or "") if variable else ""
@@ -94,7 +104,7 @@ class Model:
         if name == "time" and not is_check:
             return
         variable = self._variable(name, "The option outputs gives an output's name in the model.")
-        if variable.shape or variable.type in ("String", "Binary", "Clock"):
+        if variable.shape or variable.type in _NOT_NUMBERS:
             raise AskTellError(f"{name!r} is not a single number in the model, so it cannot be an output.")
         if is_check != (variable.type == "Boolean"):
             advice = "Give it a limit such as at_most." if is_check else "Declare it as a pass/fail constraint."

@@ -24,6 +24,7 @@ from .._options import SUMMARIES, checked_problem, one_of, table, time_limit
 from .._reported import Reported
 from .._simulator import Simulator, as_path
 from .._trace import Trace
+from ._inputs import Inputs
 from ._model import Model
 
 _TAKES = ("last", "first", "min", "max", "max_abs", "mean", "rms", "integral")
@@ -42,8 +43,9 @@ class Fmu(Simulator):
     """Sets the problem's variables as parameters of the FMU `model`, simulates it, and reads the outputs.
 
     A variable or output has its own name in the model, unless `variables` or `outputs` gives another. An output is the
-    final value, unless its entry has `take`. `parameters` are the same in every run. Times and the tolerance default
-    to the model's own. `on_error` and `on_early_stop` say what it means if the model does not reach `stop_time`.
+    final value, unless its entry has `take`. `parameters` are the same in every run, and so is the table of signals
+    `inputs`. Times and the tolerance default to the model's own. `on_error` and `on_early_stop` say what it means if
+    the model does not reach `stop_time`.
     """
 
     def __init__(
@@ -53,6 +55,7 @@ class Fmu(Simulator):
         model: str | Path,
         variables: Mapping[str, str] | None = None,
         parameters: Mapping[str, Any] | None = None,
+        inputs: str | Path | None = None,
         outputs: Mapping[str, str | Mapping[str, Any]] | None = None,
         start_time: float | None = None,
         stop_time: float | None = None,
@@ -79,14 +82,17 @@ class Fmu(Simulator):
         renamed = table(variables, "variables", '{ stiffness = "spring.c" }', problem.variables)
         self._names = {name: renamed.get(name, name) for name in problem.variables}
         self._fixed = _dotted(table(parameters, "parameters", '{ "body.m" = 250 }'))
-        targets = [*self._names.values(), *self._fixed]
+        self._inputs = (
+            None if inputs is None else Inputs(as_path(inputs, "inputs"), self._model, self._start, self._stop)
+        )
+        targets = [*self._names.values(), *self._fixed, *(self._inputs.columns if self._inputs else ())]
         for name, variable in problem.variables.items():
             values = variable.values if isinstance(variable, Ordinal | Choice) else (variable.low, variable.high)
             self._model.check_settable(self._names[name], values)
         for name, value in self._fixed.items():
             self._model.check_settable(name, [value])
         if twice := [name for name in targets if targets.count(name) > 1]:
-            raise AskTellError(f"{twice[0]!r} would be set twice. Name it once, in variables or in parameters.")
+            raise AskTellError(f"{twice[0]!r} would be set twice. Name it once, in variables, parameters or inputs.")
         given = table(outputs, "outputs", '{ peak = { variable = "x", take = "max" } }', self._reported.measurable)
         names = dict.fromkeys([*self._reported.required, *self._reported.records, *given])
         self._signals = {name: self._signal(name, given.get(name, name)) for name in names}
@@ -156,6 +162,7 @@ class Fmu(Simulator):
                 fmu_instance=instance,
                 fmi_type=self._kind,
                 start_values=values,
+                input=self._inputs and self._inputs.signals(values),
                 output=sorted({signal.variable for signal in self._signals.values()}),
                 start_time=self._start,
                 stop_time=self._stop,

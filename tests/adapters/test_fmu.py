@@ -75,6 +75,28 @@ def test_the_example_runs_on_workers_and_agrees_with_the_closed_form(example, tm
     assert swinging.F[:, 0].tolist() == pytest.approx([travel(**params) for params in swinging.params], rel=1e-3)
 
 
+@pytest.mark.parametrize("kind", ["co-simulation", "model-exchange"])
+def test_a_table_drives_an_input(mount, tmp_path, kind):
+    (tmp_path / "load.csv").write_text("Time (s);load [N]\n0;0\n0,5;0\n1;250,5\n5;250,5\n")
+    simulator = mount("body.s", inputs=tmp_path / "load.csv", kind=kind, tolerance=1e-8)
+    assert simulator(DESIGN).F[0] == pytest.approx(250.5 / SPRING, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,lode\n0,1\n5,1", "the column 'lode'"),
+        ("time,load\n0,1\n4,1", "from time 0 to 4"),
+        ("time,load\n0,1\n6,1\n5,1", "must not fall"),
+        ("time,load\n0,1\n5,", "row 3: A cell is empty"),
+    ],
+)
+def test_a_faulty_table_of_inputs_is_refused(mount, tmp_path, text, message):
+    (tmp_path / "load.csv").write_text(text)
+    with pytest.raises(at.AskTellError, match=message):
+        mount(inputs=tmp_path / "load.csv")
+
+
 def test_a_boolean_is_a_check(mount):
     for take, passed in (("last", True), ("always", False)):
         outputs = {"y": "body.s", "ok": {"variable": "clear", "take": take}}

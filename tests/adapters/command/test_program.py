@@ -6,13 +6,13 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
 import pytest
 
 import asktell as at
-from asktell import adapters
 from asktell._processes import is_running
 
 posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals or scripts")
@@ -34,13 +34,8 @@ time.sleep(0 if sys.argv[2] == "quick" else 120)
 
 
 @pytest.fixture
-def make(tmp_path):
-    def make(code, *arguments, problem=PROBLEM, **options):
-        (tmp_path / "model.py").write_text("import json, os, sys\n" + code)
-        options = {"command": ["{python}", "-S", "model.py", *arguments], "folder": "trials"} | options
-        return adapters.load("command", problem=problem, base=tmp_path, **options)
-
-    return make
+def make(script):
+    return partial(script, problem=PROBLEM)
 
 
 def trial_folders(tmp_path):

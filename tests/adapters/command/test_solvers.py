@@ -83,7 +83,7 @@ def test_an_unconverged_xfoil_run_is_infeasible(tmp_path):
         command=["xvfb-run", "-a", "xfoil"],
         template=tmp_path / "keys.template",
         stdin=True,
-        infeasible_if={"pattern": "Convergence failed"},
+        infeasible_if={"pattern": "VISCAL: +Convergence failed"},
         timeout=120,
     )
     lift, drag = simulator({"iterations": 50}).F
