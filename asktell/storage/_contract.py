@@ -19,7 +19,9 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from asktell._arrays import Bools, Floats, Ints
+import numpy as np
+
+from asktell._arrays import Bools, Floats, Ints, Objects
 
 TICKET_COLUMNS = 4
 """The stamp of the algorithm that issued a ticket, then the ticket. An outside result has -1 throughout."""
@@ -30,7 +32,7 @@ PENDING, TOLD, FAILED, WITHDRAWN = range(4)
 
 @dataclass
 class Header:
-    """A study's settings and counts. The store keeps `events` and `trials` up to date, and the study the rest."""
+    """A study's settings and counts. The store keeps `events`, `trials`, `queued` and `revisions`."""
 
     budget: int
     seed: int
@@ -39,7 +41,7 @@ class Header:
     algorithms: str
     """A JSON list of every algorithm that the study has had, as {"name", "options"}; the last is the current one."""
     epoch: int = 0
-    """How often the algorithm's state has had to be rebuilt, after a retraction or a switch."""
+    """How often the algorithm's state has had to be rebuilt, because it had seen something that no longer holds."""
     events: int = 0
     trials: int = 0
     asked: int = 0
@@ -48,6 +50,9 @@ class Header:
     failed: int = 0
     feasible: int = 0
     exhausted: bool = False
+    queued: int = 0
+    partial: int = 0
+    revisions: int = 0
 
 
 class Hold(NamedTuple):
@@ -78,6 +83,7 @@ class NewResults(NamedTuple):
     """By trial id, where the design really built differs."""
     notes: dict[int, str]
     rejected: Bools | None = None
+    details: Objects | None = None
 
 
 class ResultRows(NamedTuple):
@@ -95,7 +101,16 @@ class ResultRows(NamedTuple):
     progress: Floats
     rejected: Bools
     """The verdict was False although a constraint is violated too. Older results do not say, and have False."""
+    details: Objects
+    """For each result None, or a dict of what else the study keeps with it. These dicts are never changed."""
     notes: dict[int, str]
+
+    def take(self, rows: Any) -> "ResultRows":
+        return ResultRows._make([*(column[rows] for column in self[:-1]), self.notes])
+
+    def join(self, *others: "ResultRows") -> "ResultRows":
+        *columns, notes = zip(self, *others, strict=True)
+        return ResultRows._make([*map(np.concatenate, columns), {k: v for part in notes for k, v in part.items()}])
 
 
 class EventRow(NamedTuple):
@@ -104,7 +119,7 @@ class EventRow(NamedTuple):
     kind: str
     trial: int | None
     detail: dict[str, Any]
-    """For a result: F, G, feasible, actual and note."""
+    """For a result, also a partial one: F, G, feasible, actual and note as they were told, and any records."""
 
 
 class Answer(NamedTuple):
@@ -124,6 +139,7 @@ class Snapshot(NamedTuple):
 
 class Store(ABC):
     problem: dict[str, Any]
+    """As of the latest transaction. It is replaced by another object when the problem is revised."""
     location: str
     """Where the study is, fit for a message: never with a password."""
     durable: bool
@@ -136,8 +152,32 @@ class Store(ABC):
         """Append trials and return their ids. With tickets they are logged as asked; without, they are outside ones."""
 
     @abstractmethod
-    def add_results(self, results: NewResults) -> None:
-        """Log results for distinct trials that have none, and drop their holds."""
+    def add_results(self, results: NewResults, *, pending: bool = False) -> None:
+        """Log results for distinct trials, in place of any that they have, and drop their holds.
+
+        With `pending` they are logged as partial, and the trials stay open. Only `pending_results` returns those.
+        """
+
+    @abstractmethod
+    def pending_results(self, ids: Sequence[int] | None = None) -> ResultRows:
+        """What has been told so far of the open trials, or of those among `ids`, by rising id."""
+
+    @abstractmethod
+    def revise(self, problem: dict[str, Any], X: Floats, results: ResultRows) -> None:
+        """Take another problem, with every trial's design and every result, pending ones too, as they read under it.
+
+        Events keep what was told. The index of designs and the queue are emptied.
+        """
+
+    @abstractmethod
+    def enqueue(self, X: Floats) -> None: ...
+
+    @abstractmethod
+    def queue(self, limit: int | None = None) -> Floats:
+        """The designs that have waited longest."""
+
+    @abstractmethod
+    def dequeue(self, count: int) -> None: ...
 
     @abstractmethod
     def withdraw(self, trial: int) -> None:
@@ -186,7 +226,7 @@ class Store(ABC):
 
     @abstractmethod
     def events_of_kind(self, kind: str) -> list[EventRow]:
-        """For a rare kind, other than "told". Unlike the other calls, it may pass over the whole log."""
+        """For a rare kind, other than those of trials and their results."""
 
     @abstractmethod
     def answer(self, key: str) -> Answer | None: ...

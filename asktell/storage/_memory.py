@@ -1,6 +1,7 @@
 """A study's log in column arrays."""
 
 import bisect
+import copy
 import itertools
 import math
 import threading
@@ -53,6 +54,25 @@ class _Columns:
         for name, value in values.items():
             self.arrays[name][start:stop] = value
 
+    def replaced(self, rows: Ints, **values: NDArray[Any]) -> "_Columns":
+        """A copy with new arrays, of any width, that hold these values in these rows."""
+        new = copy.copy(self)
+        new.arrays = self.arrays | {
+            name: np.empty((self.capacity, *it.shape[1:]), it.dtype) for name, it in values.items()
+        }
+        for name, value in values.items():
+            new.arrays[name][rows] = value
+        return new
+
+
+class _Former(NamedTuple):
+    """The results as they were told up to this event, before a revision carried them to another problem."""
+
+    seq: int
+    columns: dict[str, NDArray[Any]]
+    actual: dict[int, Floats]
+    details: dict[int, dict[str, Any]]
+
 
 class _Run(NamedTuple):
     """Consecutive events of one kind. `first` is a trial id, or for results a row of the results."""
@@ -90,6 +110,9 @@ class MemoryStore(Store):
         self._n_results = 0
         self._actual: dict[int, Floats] = {}  # by event number, like the notes
         self._notes: dict[int, str] = {}
+        self._details: dict[int, dict[str, Any]] = {}
+        self._queue = floats((0, n))
+        self._former: list[_Former] = []
         self._runs: list[_Run] = []
         self._holds: dict[int, Hold] = {}
         self._leased: dict[int, float] = {}
@@ -143,7 +166,7 @@ class MemoryStore(Store):
             self._log("asked", len(X), start)
         return np.arange(start, stop)
 
-    def add_results(self, results: NewResults) -> None:
+    def add_results(self, results: NewResults, *, pending: bool = False) -> None:
         ids, start, stop = results.ids, self._n_results, self._n_results + len(results.ids)
         rows = np.arange(start, stop)
         seq = rows + (self._header.events + 1 - start)
@@ -160,10 +183,11 @@ class MemoryStore(Store):
         )
         self._n_results = stop
         self._set("result", ids, rows)
-        self._set("state", ids, TOLD)
-        self._log("told", len(ids), start)
+        if not pending:
+            self._set("state", ids, TOLD)
+        self._log("partial" if pending else "told", len(ids), start)
         listed = ids.tolist()
-        for table in (self._holds, self._leased):
+        for table in () if pending else (self._holds, self._leased):
             if table:
                 self._remember(table, listed)
                 for trial in listed:
@@ -174,6 +198,41 @@ class MemoryStore(Store):
             self._remember(self._notes, seq.tolist())
             self._actual |= {numbers[trial]: x.copy() for trial, x in results.actual.items()}
             self._notes |= {numbers[trial]: note for trial, note in results.notes.items()}
+        if results.details is not None and len(rows := results.details.nonzero()[0]):
+            self._remember(self._details, seq[rows].tolist())
+            self._details |= dict(zip(seq[rows].tolist(), results.details[rows], strict=True))
+
+    def pending_results(self, ids: Sequence[int] | None = None) -> ResultRows:
+        rows = self._trials.arrays["result"][np.array(list(self.holds(ids)), np.int64)]
+        return self._result_rows(rows[rows >= 0])
+
+    def revise(self, problem: dict[str, Any], X: Floats, results: ResultRows) -> None:
+        self._undo.append(partial(vars(self).update, vars(self).copy()))
+        told = _Former(self._header.events, self._results.arrays, self._actual, self._details)
+        self.problem, self._former, self._queue = problem, [*self._former, told], X[:0].copy()
+        rows, numbers = self._trials.arrays["result"][results.ids], results.seq.tolist()
+        self._trials = self._trials.replaced(np.arange(len(X)), X=X)
+        judged = {name: getattr(results, name) for name in ("F", "G", "feasible", "rejected")}
+        self._results = self._results.replaced(rows, **judged)
+        self._actual = {
+            numbers[row]: results.X[row].copy() for row in (X[results.ids] != results.X).any(1).nonzero()[0]
+        }
+        self._details = {number: detail for number, detail in zip(numbers, results.details, strict=True) if detail}
+        self._first_with, self._others_with = {}, {}
+        self._header.queued, self._header.revisions = 0, self._header.revisions + 1
+
+    def _set_queue(self, X: Floats) -> None:
+        self._undo.append(partial(setattr, self, "_queue", self._queue))
+        self._queue, self._header.queued = X, len(X)
+
+    def enqueue(self, X: Floats) -> None:
+        self._set_queue(np.concatenate([self._queue, X]))
+
+    def queue(self, limit: int | None = None) -> Floats:
+        return self._queue[:limit].copy()
+
+    def dequeue(self, count: int) -> None:
+        self._set_queue(self._queue[count:])
 
     def withdraw(self, trial: int) -> None:
         self._set("result", [trial], -1)
@@ -238,7 +297,8 @@ class MemoryStore(Store):
         while True:
             stop = min(start + wanted, self._n_results)
             rows = np.arange(start, stop)
-            rows = rows[self._trials.arrays["result"][results["ids"][start:stop]] == rows]
+            ids, trials = results["ids"][start:stop], self._trials.arrays
+            rows = rows[(trials["result"][ids] == rows) & (trials["state"][ids] == TOLD)]
             if stop == self._n_results or len(rows) >= (limit or 0):
                 return self._result_rows(rows[:limit])
             wanted *= 2  # retracted results took up some of the room
@@ -250,7 +310,9 @@ class MemoryStore(Store):
         columns = (column.take(rows, axis=0) for column in self._results.arrays.values())
         ids, seq, F, G, feasible, progress, rejected = columns
         X = suggested = self._trials.arrays["X"].take(ids, axis=0)
-        notes = {}
+        notes, details = {}, np.empty(len(ids), object)
+        if self._details:
+            details[:] = list(map(self._details.get, seq.tolist()))
         if self._actual or self._notes:
             X = suggested.copy()
             for row, (trial, number) in enumerate(zip(ids.tolist(), seq.tolist(), strict=True)):
@@ -259,7 +321,7 @@ class MemoryStore(Store):
                 if number in self._notes:
                     notes[trial] = self._notes[number]
         tickets = self._trials.arrays["tickets"].take(ids, axis=0)
-        return ResultRows(ids, seq, suggested, X, F, G, feasible, tickets, progress, rejected, notes)
+        return ResultRows(ids, seq, suggested, X, F, G, feasible, tickets, progress, rejected, details, notes)
 
     def events(self, after: int = 0, limit: int | None = None) -> list[EventRow]:
         first = max(bisect.bisect_right(self._runs, after + 1, key=lambda run: run.seq) - 1, 0)
@@ -272,11 +334,14 @@ class MemoryStore(Store):
 
     def _event(self, run: _Run, offset: int) -> EventRow:
         seq, position = run.seq + offset, None if run.first is None else run.first + offset
-        if run.kind != "told":
+        if run.kind not in ("told", "partial"):
             return EventRow(seq, run.at, run.kind, position, dict(run.detail or {}))
-        told = {name: column[position].tolist() for name, column in self._results.arrays.items()}
-        actual = self._actual[seq].tolist() if seq in self._actual else None
+        current = _Former(seq, self._results.arrays, self._actual, self._details)
+        _, columns, built, details = next(it for it in (*self._former, current) if it.seq >= seq)
+        told = {name: column[position].tolist() for name, column in columns.items()}
+        actual = built[seq].tolist() if seq in built else None
         detail = {key: told[key] for key in ("F", "G", "feasible")} | {"actual": actual, "note": self._notes.get(seq)}
+        detail |= {key: dict(value) for key, value in details.get(seq, {}).items() if key == "records"}
         return EventRow(seq, run.at, run.kind, told["ids"], detail)
 
     def answer(self, key: str) -> Answer | None:

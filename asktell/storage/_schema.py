@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-REVISION = "0001"
+REVISION = "0002"
 """The newest migration. It is named here so that opening an up-to-date file need not import Alembic."""
 VERSION_TABLE = "asktell_version"
 
@@ -39,6 +39,10 @@ headers = sa.Table(
     sa.Column("algorithms", sa.Text, nullable=False),
     *(sa.Column(count, sa.BigInteger, nullable=False) for count in COUNTS),
     sa.Column("exhausted", sa.Boolean, nullable=False),
+    *(
+        sa.Column(count, sa.BigInteger, nullable=False, server_default="0")
+        for count in ("queued", "partial", "revisions")
+    ),
 )
 
 trials = sa.Table(
@@ -50,6 +54,8 @@ trials = sa.Table(
     sa.Column("ticket", sa.Text),
     sqlite_with_rowid=False,
 )
+
+RARE_KIND = sa.text("kind <> 'asked' AND kind <> 'told'")
 
 events = sa.Table(
     "events",
@@ -66,6 +72,7 @@ events = sa.Table(
     sa.Column("actual", sa.Text),
     sa.Column("note", sa.Text),
     sa.Column("detail", sa.Text),
+    sa.Index("events_by_kind", "study_id", "kind", "seq", sqlite_where=RARE_KIND, postgresql_where=RARE_KIND),
     sqlite_with_rowid=False,
 )
 
@@ -75,7 +82,13 @@ standing = sa.Table(
     _study_key(),
     _key("trial_id"),
     sa.Column("seq", sa.BigInteger, nullable=False),
+    *(sa.Column(name, sa.Text) for name in ("f", "g", "actual", "detail")),
+    sa.Column("feasible", sa.Boolean),
     sqlite_with_rowid=False,
+)
+
+queue = sa.Table(
+    "queue", metadata, _study_key(), _key("place"), sa.Column("x", sa.Text, nullable=False), sqlite_with_rowid=False
 )
 
 open_trials = sa.Table(

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
-from asktell._arrays import Floats, Ints
+from asktell._arrays import Bools, Floats, Ints, Objects
 from asktell._errors import StorageError
 from asktell.storage import _statements as sql
 from asktell.storage._cells import read_row, read_rows, write_rows
@@ -33,7 +33,6 @@ from asktell.storage._contract import (
 )
 from asktell.storage._database import Database
 
-_REJECTED = '{"rejected": true}'
 _NO_LIMIT = 2**31 - 1
 _LIST_SIZES = (1, 8, 128)  # lists of keys are padded to one of these, so that few statements need compiling
 
@@ -71,6 +70,23 @@ def _ticket(text: str | None) -> tuple[int, ...]:
     return (-1,) * TICKET_COLUMNS if text is None else tuple(json.loads(text))
 
 
+def _written_details(count: int, rejected: Bools | None, details: Objects | None) -> list[str | None]:
+    texts: list[str | None] = [None] * count
+    for row in {row for column in (rejected, details) if column is not None for row in column.nonzero()[0].tolist()}:
+        verdict = {"rejected": True} if rejected is not None and rejected[row] else {}
+        texts[row] = json.dumps(verdict | ((details[row] if details is not None else None) or {}))
+    return texts
+
+
+def _read_details(texts: Sequence[str | None]) -> tuple[Bools, Objects]:
+    rejected, details = np.zeros(len(texts), bool), np.empty(len(texts), object)
+    for row, text in enumerate(texts):
+        if text:
+            detail = json.loads(text)
+            rejected[row], details[row] = detail.pop("rejected", False), detail or None
+    return rejected, details
+
+
 class SqlStore(Store):
     durable = True
 
@@ -81,9 +97,13 @@ class SqlStore(Store):
         self._key = {"study": study}
         self._header: Header
         with self._decoding():
-            json.loads(Header(*database.query(sql.read_header, self._key)[0]).algorithms)  # damage shows on opening
-            self.problem = json.loads(problem)
-            self._n, self._m, self._c = (len(self.problem[part]) for part in ("variables", "objectives", "constraints"))
+            header = Header(*database.query(sql.read_header, self._key)[0])
+            json.loads(header.algorithms)  # damage shows on opening
+            self._adopt(json.loads(problem), header.revisions)
+
+    def _adopt(self, problem: dict[str, Any], revisions: int) -> None:
+        self._n, self._m, self._c = (len(problem[part]) for part in ("variables", "objectives", "constraints"))
+        self.problem, self._revisions = problem, revisions
         self._latest: tuple[list[str], Floats] = [], np.empty((0, self._n))
         """The design last added alone, as text and as numbers. It is most often the next to be read back."""
 
@@ -105,6 +125,9 @@ class SqlStore(Store):
                 raise StorageError(f"The study is no longer in {self.location}. Restore it from a backup.")
             header = self._header = Header(*rows[0])
             header.lease, header.exhausted = _endless_if_null(header.lease), bool(header.exhausted)
+            if header.revisions != self._revisions:
+                with self._decoding():
+                    self._adopt(json.loads(self.database.query(sql.read_problem, self._key)[0][0]), header.revisions)
             before = vars(header).copy()
             yield header
             if write and vars(header) != before:
@@ -145,17 +168,52 @@ class SqlStore(Store):
             self.database.execute_many(sql.add_event, self._events("asked", ids))
         return np.arange(ids.start, ids.stop)
 
-    def add_results(self, results: NewResults) -> None:
-        events = self._events("told", results.ids.tolist())
+    def add_results(self, results: NewResults, *, pending: bool = False) -> None:
+        events = self._events("partial" if pending else "told", results.ids.tolist())
         columns = write_rows(results.F), write_rows(results.G), results.feasible.tolist(), results.progress.tolist()
-        for event, f, g, feasible, progress in zip(events, *columns, strict=True):
+        details = _written_details(len(events), results.rejected, results.details)
+        for event, f, g, feasible, progress, detail in zip(events, *columns, details, strict=True):
             actual, note = results.actual.get(event["trial_id"]), results.notes.get(event["trial_id"])
             built = None if actual is None else write_rows(actual[None])[0]
-            event.update(f=f, g=g, feasible=feasible, progress=progress, actual=built, note=note, detail=None)
-        for row in () if results.rejected is None else results.rejected.nonzero()[0]:
-            events[row]["detail"] = _REJECTED
-        for statement in (sql.add_result, sql.add_standing, sql.drop_hold):
+            event.update(f=f, g=g, feasible=feasible, progress=progress, actual=built, note=note, detail=detail)
+        for statement in (sql.add_result, sql.add_standing, *([] if pending else [sql.drop_hold])):
             self.database.execute_many(statement, events)
+
+    def pending_results(self, ids: Sequence[int] | None = None) -> ResultRows:
+        rows = sorted(self._among(sql.read_results_of, list(self.holds(ids))))
+        with self._decoding():
+            return self._result_rows(rows)
+
+    def revise(self, problem: dict[str, Any], X: Floats, results: ResultRows) -> None:
+        self.dequeue(self._header.queued)
+        self.database.execute(sql.drop_digests, self._key)
+        self.database.execute(sql.write_problem, self._key | {"problem": json.dumps(problem)})
+        designs = [self._key | {"trial": trial, "x": x} for trial, x in enumerate(write_rows(X))]
+        self.database.execute_many(sql.write_design, designs)
+        details = [text or "{}" for text in _written_details(len(results.ids), results.rejected, results.details)]
+        columns = {"trial": results.ids.tolist(), "feasible": results.feasible.tolist(), "detail": details}
+        columns |= {"f": write_rows(results.F), "g": write_rows(results.G), "actual": write_rows(results.X)}
+        rows = [self._key | dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        self.database.execute_many(sql.revise_standing, rows)
+        self._header.revisions += 1
+        self._adopt(problem, -1)  # the next transaction reads it again, since this one may yet be undone
+
+    def _first_queued(self) -> int:
+        return int(self.database.query(sql.first_queued, self._key | {"limit": 1})[0][0]) if self._header.queued else 0
+
+    def enqueue(self, X: Floats) -> None:
+        designs = enumerate(write_rows(X), self._first_queued() + self._header.queued)
+        self.database.execute_many(sql.add_queued, [self._key | {"place": place, "x": x} for place, x in designs])
+        self._header.queued += len(X)
+
+    def queue(self, limit: int | None = None) -> Floats:
+        rows = self.database.query(sql.read_queue, self._key | {"limit": limit or _NO_LIMIT})
+        with self._decoding():
+            return read_rows([x for (x,) in rows], self._n)
+
+    def dequeue(self, count: int) -> None:
+        self.database.execute(sql.drop_queued, self._key | {"end": self._first_queued() + count})
+        self._header.queued -= count
 
     def withdraw(self, trial: int) -> None:
         (event,) = self._events("retracted", [trial])
@@ -205,7 +263,7 @@ class SqlStore(Store):
         with self._decoding():
             rows = self._in_order(sql.read_trials, ids)
             state = [
-                TOLD if seq else WITHDRAWN if failed is None else FAILED if failed else PENDING
+                (TOLD if seq else WITHDRAWN) if failed is None else FAILED if failed else PENDING
                 for *_, seq, failed in rows
             ]
             designs = [row[1] for row in rows]
@@ -223,8 +281,9 @@ class SqlStore(Store):
 
     def _result_rows(self, rows: list[tuple[Any, ...]]) -> ResultRows:
         columns = zip(*rows, strict=True) if rows else [()] * 11
-        ids, seq, x, tickets, f, g, feasible, progress, actual, notes, details = columns
+        ids, seq, x, tickets, f, g, feasible, progress, actual, notes, texts = columns
         X = suggested = read_rows(x, self._n)
+        rejected, details = _read_details(texts)
         if any(actual):
             X = read_rows([built or asked for built, asked in zip(actual, x, strict=True)], self._n)
         return ResultRows(
@@ -237,7 +296,8 @@ class SqlStore(Store):
             np.array(feasible, bool),
             self._tickets(tickets),
             np.array(progress, np.float64),
-            np.array([detail == _REJECTED for detail in details], bool),
+            rejected,
+            details,
             {trial: note for trial, note in zip(ids, notes, strict=True) if note is not None},
         )
 
@@ -246,7 +306,7 @@ class SqlStore(Store):
         events = []
         with self._decoding():
             for seq, at, kind, trial, f, g, feasible, _, actual, note, detail in rows:
-                if kind == "told":
+                if kind in ("told", "partial"):
                     built = read_row(actual) if actual else None
                     data = {
                         "F": read_row(f),
@@ -255,6 +315,7 @@ class SqlStore(Store):
                         "actual": built,
                         "note": note,
                     }
+                    data |= {key: value for key, value in json.loads(detail or "{}").items() if key == "records"}
                 else:
                     data = json.loads(detail or "{}")
                 events.append(EventRow(seq, at, kind, trial, data))

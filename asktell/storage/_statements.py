@@ -9,11 +9,13 @@ import sqlalchemy as sa
 
 from asktell.storage._contract import Header
 from asktell.storage._schema import (
+    RARE_KIND,
     ask_keys,
     digests,
     events,
     headers,
     open_trials,
+    queue,
     snapshots,
     standing,
     studies,
@@ -57,6 +59,8 @@ def _among(select: sa.Select[Any], column: sa.Column[int]) -> Callable[[int], sa
 study_names = sa.select(studies.c.name).order_by(studies.c.id)
 find_study = sa.select(studies.c.id, studies.c.problem).where(studies.c.name == _given("name"))
 add_study = studies.insert().inline().values({name: _given(name) for name in ("name", "created", "problem")})
+read_problem = sa.select(studies.c.problem).where(studies.c.id == _given("study"))
+write_problem = studies.update().where(studies.c.id == _given("study")).values(problem=_given("problem"))
 
 add_header = _insert(headers, *HEADER_FIELDS)
 read_header = sa.select(*(headers.c[name] for name in HEADER_FIELDS)).where(_ours(headers))
@@ -64,6 +68,7 @@ lock_header = read_header.with_for_update()
 write_header = headers.update().where(_ours(headers)).values({name: _given(name) for name in HEADER_FIELDS})
 
 add_trial = _insert(trials, "id", "x", "ticket")
+write_design = trials.update().where(_ours(trials), trials.c.id == _given("trial")).values(x=_given("x"))
 read_trials = _among(
     sa.select(trials.c.id, trials.c.x, trials.c.ticket, standing.c.seq, open_trials.c.failed)
     .outerjoin(standing, _ours(standing) & (standing.c.trial_id == trials.c.id))
@@ -83,15 +88,25 @@ read_events = (
 )
 read_events_of_kind = (
     sa.select(events.c.seq, events.c.at, events.c.trial_id, events.c.detail)
-    .where(_ours(events), events.c.kind == _given("kind"))
+    .where(_ours(events), events.c.kind == _given("kind"), RARE_KIND)
     .order_by(events.c.seq)
 )
 
-add_standing = _insert(standing, "trial_id", "seq")
+_REVISED = ("f", "g", "feasible", "actual", "detail")  # where a revision has changed what the event says
+add_standing = sa.text(
+    "INSERT INTO standing (study_id, trial_id, seq) VALUES (:study, :trial_id, :seq) ON CONFLICT (study_id, trial_id) "
+    f"DO UPDATE SET seq = excluded.seq, {', '.join(f'{name} = NULL' for name in _REVISED)}"
+)
+revise_standing = (
+    standing.update()
+    .where(_ours(standing), standing.c.trial_id == _given("trial"))
+    .values({name: _given(name) for name in _REVISED})
+)
 drop_standing = _delete(standing, "trial_id")
-_results = sa.select(
-    trials.c.id, events.c.seq, trials.c.x, trials.c.ticket, *(events.c[name] for name in _RESULT)
-).where(
+_current = (
+    sa.func.coalesce(standing.c[name], events.c[name]) if name in _REVISED else events.c[name] for name in _RESULT
+)
+_results = sa.select(trials.c.id, events.c.seq, trials.c.x, trials.c.ticket, *_current).where(
     _ours(events),
     _ours(standing),
     _ours(trials),
@@ -99,7 +114,11 @@ _results = sa.select(
     standing.c.seq == events.c.seq,
     trials.c.id == standing.c.trial_id,
 )
-read_results = _results.where(events.c.seq > _given("after")).order_by(events.c.seq).limit(_given("limit"))
+read_results = (
+    _results.where(events.c.seq > _given("after"), sa.text("events.kind = 'told'"))
+    .order_by(events.c.seq)
+    .limit(_given("limit"))
+)
 read_results_of = _among(_results, standing.c.trial_id)
 
 _HOLD = ("trial_id", "holder", "lease_end", "failures", "failed")
@@ -116,7 +135,13 @@ read_due = (
 
 add_digest = _upsert(digests, "digest", "trial_id")
 drop_digest = _delete(digests, "digest", "trial_id")
+drop_digests = _delete(digests)
 find_digests = _among(sa.select(digests.c.digest, digests.c.trial_id).where(_ours(digests)), digests.c.digest)
+
+add_queued = _insert(queue, "place", "x")
+read_queue = sa.select(queue.c.x).where(_ours(queue)).order_by(queue.c.place).limit(_given("limit"))
+first_queued = sa.select(queue.c.place).where(_ours(queue)).order_by(queue.c.place).limit(_given("limit"))
+drop_queued = queue.delete().where(_ours(queue), queue.c.place < _given("end"))
 
 add_answer = _insert(ask_keys, "key", "wanted", "trial_ids")
 read_answer = sa.select(ask_keys.c.wanted, ask_keys.c.trial_ids).where(
