@@ -45,8 +45,13 @@ class Simulator(ABC):
         values = read_outcomes(self.problem, [self(designs.to_params(x)) for x in self._matrix(X)])
         F, G = values.F, values.G
         # F and G must carry a bare verdict too, and tell reads NaN objectives as a rejection.
-        F[~values.feasible & ~(self.problem._outputs.margins(G) > 0).any(axis=1)] = np.nan
-        return F, self.problem._outputs.as_told(G)
+        outputs = self.problem._outputs
+        F[~values.feasible & outputs.within(F, G)] = np.nan
+        told_F, told_G = (
+            np.isin(outputs.objective_names, outputs.told_objectives),
+            np.isin(outputs.constraint_names, outputs.told_constraints),
+        )
+        return F[:, told_F], outputs.as_told(G)[:, told_G]
 
     def close(self) -> None:  # noqa: B027  (most simulators hold nothing)
         """Release files and handles. They are opened again on the next use."""

@@ -63,7 +63,7 @@ class Observations(NamedTuple):
     margins: Floats
     """For each constraint: at most 0 where met, -1 and 1 for passed and failed, NaN where unknown. May be infinite."""
     inside: Bools
-    """False for a design beyond the bounds, which is given as the nearest one inside, and as infeasible."""
+    """False for a design beyond the bounds or rules. It is given as the nearest one in the box, and as infeasible."""
     tickets: Ints
     """TICKET_SIZE integers for each result, as `propose` gave them, or all NO_TICKET."""
     progress: Floats
@@ -72,6 +72,16 @@ class Observations(NamedTuple):
     """The ordinal of the first result: how many were observed before it."""
     below: Bools | None = None
     """If the problem has equalities: for each constraint, whether its value lay under the limit."""
+    signed: Floats | None = None
+    """Each objective on its own: NaN where unknown, and a target's miss with its sign.
+
+    This and the next three are None where they would say nothing beyond `members`."""
+    located: Floats | None = None
+    """The designs where they really lie, also beyond the unit box. NaN for one with a value no longer listed."""
+    partial: Bools | None = None
+    """Values are missing, which makes a result infeasible and says nothing against its design."""
+    rejected: Bools | None = None
+    """Infeasible by its own outputs or verdict."""
 
 
 class Pending(NamedTuple):
@@ -80,6 +90,9 @@ class Pending(NamedTuple):
     ids: Ints
     U: Floats
     tickets: Ints
+    signed: Floats | None = None
+    """Like `margins`, what has been told of them so far, with NaN for the rest. None if nothing has."""
+    margins: Floats | None = None
 
 
 class Request(NamedTuple):
@@ -92,6 +105,10 @@ class Request(NamedTuple):
     """Reads the pending trials, which costs a query."""
     failed: Callable[[], Floats]
     """Reads the designs whose evaluation has failed for good, by id. That says nothing about their feasibility."""
+    given: Floats | None = None
+    """A point of the unit box, NaN where free. The study sets these values and enforces the rules in any case."""
+    given_values: Floats | None = None
+    """The same in the user's units, as `Space.region` takes it."""
 
 
 class Proposal(NamedTuple):

@@ -107,7 +107,7 @@ def _record(study: Study) -> dict[str, Any]:
     evaluations = np.unique(np.linspace(0, status.budget, _CHECKPOINTS + 1).round().astype(np.int64))
     evaluations = evaluations[evaluations > 0]
     asked = np.sort(np.concatenate([results.ids, study.failed().ids]))
-    eligible = results.feasible & (study.problem._designs.overshoot(results.X) == 0)
+    eligible = results.feasible & (study.problem._outside(results.X) == 0)
     F, spent = results.F[eligible], np.searchsorted(asked, results.ids[eligible]) + 1
     front, fronts = F[:0], []
     for new in np.split(F, np.searchsorted(spent, evaluations[:-1], side="right")):

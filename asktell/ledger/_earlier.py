@@ -32,7 +32,7 @@ def as_stored(problem: Problem, declaration: Mapping[str, Any], location: str) -
     """The stored problem if all that it lacks are the further constraints, and otherwise the given one."""
     if not (count := problem._outputs.further):
         return problem
-    names, stored = list(problem.constraints), Problem.from_dict(declaration)
+    names, stored = list(problem.constraints), Problem._from_stored(declaration)
     earlier = {name: problem.constraints[name] for name in names[:-count]}
     if stored != Problem(problem.variables, problem.objectives, earlier):
         return problem

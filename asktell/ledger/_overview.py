@@ -8,6 +8,7 @@ import numpy as np
 from asktell._arrays import Floats, Ints
 from asktell.analysis._pareto import nondominated, representatives
 from asktell.ledger._results import Results
+from asktell.ledger.forms._judging import flagged
 from asktell.problem._problem import Problem
 from asktell.storage._contract import Header, ResultRows, Store
 
@@ -64,11 +65,11 @@ class Follower:
                 self._overview = Overview(self._problem, nothing, np.empty(0, np.int64))
             old, (parts, seen, retracted) = self._overview, self._read(self._overview.rows)
             if len(parts) > 1 or retracted:
-                rows = _joined(parts)
+                rows = parts[0].join(*parts[1:])
                 # Only a retraction can bring a beaten design back onto the front.
                 first, kept = (0, old.best[:0]) if retracted else (len(old.rows.ids), old.best)
                 candidates = np.concatenate([kept, np.arange(first, len(rows.ids))])
-                best = candidates[front_rows(self._problem, _taken(rows, candidates), None)]
+                best = candidates[front_rows(self._problem, rows.take(candidates), None)]
                 self._overview = Overview(self._problem, rows, best)
             self._seen = seen
             return self._overview
@@ -81,7 +82,7 @@ class Follower:
             with self._store.transaction(write=False) as header:
                 events = self._store.events(seen.events) if header.epoch != seen.epoch else []
                 new, seen = self._store.results(after=last, limit=_ROWS_AT_ONCE), Header(**vars(header))
-            if gone := [event.trial for event in events if event.kind == "retracted"]:
+            if gone := [event.trial for event in events if event.kind in ("retracted", "told")]:
                 parts, retracted = [_without(part, np.array(gone)) for part in parts], True
             if len(new.ids):
                 parts.append(new)
@@ -90,23 +91,14 @@ class Follower:
                 return parts, seen, retracted
 
 
-def _taken(rows: ResultRows, chosen: Ints) -> ResultRows:
-    return ResultRows._make([*(column[chosen] for column in rows[:-1]), rows.notes])
-
-
 def _without(rows: ResultRows, ids: Ints) -> ResultRows:
     notes = {trial: rows.notes[trial] for trial in rows.notes.keys() - set(ids.tolist())}
-    return _taken(rows, np.flatnonzero(~np.isin(rows.ids, ids)))._replace(notes=notes)
-
-
-def _joined(parts: list[ResultRows]) -> ResultRows:
-    *columns, notes = zip(*parts, strict=True)
-    return ResultRows._make([*map(np.concatenate, columns), {k: v for part in notes for k, v in part.items()}])
+    return rows.take(~np.isin(rows.ids, ids))._replace(notes=notes)
 
 
 def front_rows(problem: Problem, rows: ResultRows, size: int | None) -> Ints:
     """From the best in the first objective to the worst."""
-    eligible = np.flatnonzero(rows.feasible & (problem._designs.overshoot(rows.X) == 0))
+    eligible = np.flatnonzero(rows.feasible & (problem._outside(rows.X) == 0))
     eligible = eligible[np.argsort(rows.ids[eligible])]
     F = problem._outputs.minimised(rows.F[eligible])
     best = nondominated(F)
@@ -121,6 +113,7 @@ def closest_rows(problem: Problem, rows: ResultRows, size: int) -> Ints:
     """The infeasible designs with the least violation."""
     outputs = problem._outputs
     F = outputs.minimised(rows.F)
-    violation = outputs.violation(F, outputs.margins(rows.G), rows.feasible)
+    violation = outputs.violation(F, outputs.all_margins(rows.F, rows.G), rows.feasible)
     order = np.lexsort((rows.ids, *F.T[::-1], violation))
-    return order[~rows.feasible[order]][:size]
+    waiting = flagged(rows.details, "partial") & ~rows.rejected & outputs.within(rows.F, rows.G)
+    return order[~(rows.feasible | waiting)[order]][:size]

@@ -5,14 +5,16 @@ the design and its values. So looking up a result costs the same however often i
 """
 
 import hashlib
+import json
 from collections import defaultdict, deque
 from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from asktell._arrays import Bools, Floats, Ints
+from asktell._arrays import Floats, Ints
 from asktell.ledger.forms._arguments import Report
+from asktell.ledger.forms._judging import Values
 from asktell.ledger.forms._targets import matches
 from asktell.problem._problem import Problem
 from asktell.storage._contract import TOLD, Header, ResultRows, Store
@@ -21,26 +23,26 @@ from asktell.storage._contract import TOLD, Header, ResultRows, Store
 class Measurement(NamedTuple):
     built: Floats
     values: bytes
-    """Equal exactly when F, G and the verdict are."""
+    """Equal exactly when F, G, the verdict and the details are."""
 
     def equals(self, problem: Problem, earlier: "Measurement") -> bool:
         return self.values == earlier.values and bool(matches(problem, self.built, earlier.built))
 
 
 def reported(report: Report, X: Floats) -> list[Measurement]:
-    values = _values(report.values.F, report.values.G, report.values.feasible)
+    values = _values(report.values)
     return [Measurement(report.actual.get(row, X[row]), each) for row, each in enumerate(values)]
 
 
-def stored(store: Store, ids: Ints) -> dict[int, Measurement]:
-    rows = store.results_of(ids)
-    return dict(zip(ids.tolist(), map(Measurement, rows.X, _values(rows.F, rows.G, rows.feasible)), strict=True))
+def stored(rows: ResultRows) -> dict[int, Measurement]:
+    return dict(zip(rows.ids.tolist(), map(Measurement, rows.X, _values(Values.of(rows))), strict=True))
 
 
-def _values(F: Floats, G: Floats, feasible: Bools) -> list[bytes]:
-    numbers = np.column_stack([F, G, feasible]) + 0.0
+def _values(values: Values) -> list[bytes]:
+    numbers = np.column_stack([values.F, values.G, values.feasible]) + 0.0
     numbers[np.isnan(numbers)] = np.nan  # one bit pattern for every NaN
-    return [row.tobytes() for row in numbers]
+    details = (json.dumps(detail, sort_keys=True).encode() if detail else b"" for detail in values.details)
+    return [row.tobytes() + detail for row, detail in zip(numbers, details, strict=True)]
 
 
 def _result_digest(design: int, values: bytes) -> int:
@@ -60,7 +62,7 @@ def identify(problem: Problem, store: Store, header: Header, report: Report, X: 
     keys = [_result_digest(it, measurements[row].values) if it in found else 0 for row, it in enumerate(digests)]
     repeats = store.find(list(set(keys) - {0})) if found else {}
     candidates = np.array(sorted({it for trials in (*found.values(), *repeats.values()) for it in trials}), np.int64)
-    told = stored(store, candidates[store.trials(candidates).state == TOLD])
+    told = stored(store.results_of(candidates[store.trials(candidates).state == TOLD]))
     waiting = {digest: deque(trial for trial in trials if trial not in told) for digest, trials in found.items()}
     alike: defaultdict[int, deque[int]] = defaultdict(deque)
     for digest, trials in found.items():
@@ -109,10 +111,19 @@ def index(problem: Problem, store: Store, ids: list[int], X: Floats, measurement
     store.index(keys, ids)
 
 
+def index_anew(problem: Problem, store: Store, X: Floats, asked: Ints, results: ResultRows) -> None:
+    """Fills an empty index. `X` holds the design of every trial."""
+    store.index(problem._digest(X[asked]).tolist(), asked.tolist())
+    measurements, suggested = list(stored(results).values()), X[results.ids]
+    for chosen, designs in ((results.tickets[:, 0] < 0, suggested), ((suggested != results.X).any(axis=1), results.X)):
+        rows = np.flatnonzero(chosen)
+        index(problem, store, results.ids[rows].tolist(), designs[rows], [measurements[row] for row in rows])
+
+
 def unindex(problem: Problem, store: Store, header: Header, results: ResultRows) -> None:
     """Forgets retracted results, since a mistyped design must not keep the search from the real one of those values."""
     asked_as, built_as = problem._digest(results.suggested).tolist(), problem._digest(results.X).tolist()
-    values, freed = _values(results.F, results.G, results.feasible), set()
+    values, freed = _values(Values.of(results)), set()
     for row, trial in enumerate(results.ids.tolist()):
         for digest in {asked_as[row], built_as[row]}:
             store.unindex(_result_digest(digest, values[row]), trial)

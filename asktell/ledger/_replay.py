@@ -12,6 +12,7 @@ from asktell.algorithms import _registry, _snapshot
 from asktell.algorithms._base import NO_TICKET, Algorithm, Members, Observations, Pending, Request
 from asktell.ledger._settings import current_algorithm
 from asktell.ledger._status import finished
+from asktell.ledger.forms._judging import flagged
 from asktell.problem._problem import Problem
 from asktell.storage._contract import TICKET_COLUMNS, Header, ResultRows, Snapshot, Store
 
@@ -96,12 +97,19 @@ class Search:
             self._saved_results, self._unsaved_seconds = self._results, 0.0
 
     def _observations(self, rows: ResultRows) -> Observations:
-        designs, outputs = self._problem._designs, self._problem._outputs
-        F, margins, overshoot = outputs.minimised(rows.F), outputs.margins(rows.G), designs.overshoot(rows.X)
-        cv = outputs.violation(F, margins, rows.feasible) + overshoot
-        members = Members(rows.ids, designs.to_unit(rows.X), F, cv)
+        problem, designs, outputs = self._problem, self._problem._designs, self._problem._outputs
+        F, margins, outside = outputs.minimised(rows.F), outputs.all_margins(rows.F, rows.G), problem._outside(rows.X)
+        cv = outputs.violation(F, margins, rows.feasible) + outside
+        members, inside = Members(rows.ids, designs.to_unit(rows.X), F, cv), outside == 0
         tickets, below = self._ours(rows.tickets), outputs.below(rows.G)
-        return Observations(members, margins, overshoot == 0, tickets, rows.progress, self._results, below)
+        seen = Observations(members, margins, inside, tickets, rows.progress, self._results, below)
+        if inside.all() and np.isfinite(F).all() and not (outputs.targets.any() or np.count_nonzero(rows.details)):
+            return seen
+        partial, located = flagged(rows.details, "partial"), designs.locate(rows.X)
+        if not inside.all():
+            located[designs.foreign(rows.X)] = np.nan
+        rejected = ~rows.feasible & (~partial | rows.rejected | (margins > 0).any(axis=1))
+        return seen._replace(signed=outputs.signed(rows.F), located=located, partial=partial, rejected=rejected)
 
     def _ours(self, stamped: Ints) -> Ints:
         return np.where(stamped[:, :1] == self._stamp, stamped[:, 1:], NO_TICKET)
@@ -111,11 +119,25 @@ class Search:
         stored = self._store.trials(ids)
         return ids, stored.X, stored.tickets
 
+    def _with_partial_results(self, pending: Pending) -> Pending:
+        rows, outputs = self._store.pending_results(pending.ids.tolist()), self._problem._outputs
+        if not len(rows.ids):
+            return pending
+        F, G = (np.full((len(pending.ids), values.shape[1]), np.nan) for values in (rows.F, rows.G))
+        told = np.isin(pending.ids, rows.ids)
+        F[told], G[told], pending.U[told] = rows.F, rows.G, self._problem._designs.to_unit(rows.X)
+        return pending._replace(signed=outputs.signed(F), margins=outputs.all_margins(F, G))
+
     def blank_tickets(self, count: int) -> Ints:
         return np.array([[self._stamp, *[NO_TICKET] * (TICKET_COLUMNS - 1)]], np.int64).repeat(count, axis=0)
 
     def propose(
-        self, header: Header, ids: Ints, attempt: int = 0, taken: tuple[Ints, Floats, Ints] | None = None
+        self,
+        header: Header,
+        ids: Ints,
+        given: Floats | None,
+        attempt: int = 0,
+        taken: tuple[Ints, Floats, Ints] | None = None,
     ) -> tuple[Floats, Ints]:
         """Designs in the unit box, and their stamped tickets. `taken` are new trials not yet in the store."""
         to_unit = self._problem._designs.to_unit
@@ -125,12 +147,17 @@ class Search:
             if taken:
                 parts = [np.concatenate(pair) for pair in zip(parts, taken, strict=True)]
             all_ids, X, tickets = parts
-            return Pending(all_ids, to_unit(X), self._ours(tickets))
+            waiting = Pending(all_ids, to_unit(X), self._ours(tickets))
+            return self._with_partial_results(waiting) if header.partial else waiting
 
         def failed() -> Floats:
             return to_unit(self._open(failed=True)[1] if header.failed else np.empty((0, len(self._problem.variables))))
 
         request = Request(ids, attempt, finished(header) / header.budget, pending, failed)
+        if given is not None:
+            designs = self._problem._designs
+            located = designs.locate(np.where(np.isnan(given), designs.low, given)[None])[0]
+            request = request._replace(given=np.where(np.isnan(given), np.nan, located), given_values=given)
         proposal = self.algorithm.propose(self.state, request)
         tickets = self.blank_tickets(len(ids))
         if proposal.tickets is not None:

@@ -16,6 +16,10 @@ from asktell.storage._contract import Header, Store
 _DEFAULT_RETRIES = 2
 
 
+class ChangedProblemError(ConflictError):
+    """The stored study has another problem than the one given."""
+
+
 @dataclass
 class Given:
     """The settings as the user gave them. None is the default for a new study, and the stored value for an old one."""
@@ -72,9 +76,15 @@ def new_header(problem: Problem, given: Given) -> Header:
 
 def resume(store: Store, problem: Problem, given: Given) -> None:
     """Refuse what contradicts the stored study, and apply what may change. Writes only if something does."""
-    stored = Problem.from_dict(store.problem)
+    stored = Problem._from_stored(store.problem)
     with store.transaction(write=False) as header:
-        if difference := problem._difference(stored) or _difference(header, problem, given):
+        if difference := problem._difference(stored):
+            raise ChangedProblemError(
+                f"The study in {store.location} is a different one: {difference}. Give what is stored to resume it, "
+                "or another file or name to start a new study. To change its problem and keep its results, open it "
+                "with Study.load() and call revise(), or use `asktell revise`."
+            )
+        if difference := _difference(header, problem, given):
             raise ConflictError(
                 f"The study in {store.location} is a different one: {difference}. "
                 "Give what is stored to resume it, or another file or name to start a new study."

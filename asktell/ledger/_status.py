@@ -24,6 +24,10 @@ class Status:
     """Results of designs that were never asked."""
     exhausted: bool
     """Every design of a finite space has been handed out or told."""
+    queued: int = 0
+    """Designs from `enqueue` that are still to be handed out."""
+    partial: int = 0
+    """Results that lack values. Those of pending trials do not count as told yet."""
     algorithm: str
     strategy: str
     """In words, how the algorithm searches; for `auto`, what it chose and why."""
@@ -34,8 +38,10 @@ def finished(header: Header) -> int:
     return header.asked - header.pending
 
 
-def status_of(header: Header, space: Space) -> Status:
-    exhausted = header.exhausted or (space.size is not None and header.asked >= space.size)
+def status_of(header: Header, space: Space, repeats: bool = False) -> Status:
+    """With `repeats`, the trials need not be different designs."""
+    distinct = 0 if repeats or header.revisions else header.asked
+    exhausted = header.exhausted or (space.size is not None and distinct >= space.size)
     name, _ = current_algorithm(header)
     return Status(
         budget=header.budget,
@@ -44,9 +50,11 @@ def status_of(header: Header, space: Space) -> Status:
         pending=header.pending,
         failed=header.failed,
         feasible=header.feasible,
-        done=header.pending == 0 and (header.asked >= header.budget or exhausted),
+        done=header.pending == 0 and (header.asked >= header.budget or (exhausted and not header.queued)),
         outside=header.told - (finished(header) - header.failed),
         exhausted=exhausted,
+        queued=header.queued,
+        partial=header.partial,
         algorithm=name,
         strategy=explain(name, space, header.budget),
     )

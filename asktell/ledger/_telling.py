@@ -7,20 +7,14 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 from asktell._errors import ConflictError, show
-from asktell.ledger import _repeats
+from asktell.ledger import _partial, _repeats
+from asktell.ledger._repeats import Measurement
 from asktell.ledger._status import finished
 from asktell.ledger.forms._arguments import Report, joined
+from asktell.ledger.forms._judging import Values, findings_of, flagged, judged
 from asktell.ledger.forms._targets import Targets, look_up
-from asktell.ledger.forms._values import Values
 from asktell.problem._problem import Problem
-from asktell.storage._contract import FAILED, PENDING, TOLD, WITHDRAWN, Header, Hold, NewResults, Store
-
-
-def _completed(report: Report, suggested: Floats) -> Report:
-    """With the suggested values for the variables that `actual` left out."""
-    if not report.actual:
-        return report
-    return report._replace(actual={row: np.where(np.isnan(x), suggested[row], x) for row, x in report.actual.items()})
+from asktell.storage._contract import FAILED, PENDING, TOLD, WITHDRAWN, Header, Hold, NewResults, ResultRows, Store
 
 
 def record_each(problem: Problem, store: Store, header: Header, reports: list[Report]) -> list[int]:
@@ -36,37 +30,64 @@ def record_each(problem: Problem, store: Store, header: Header, reports: list[Re
     return [ids[place] for place in range(len(reports))]
 
 
-def record(problem: Problem, store: Store, header: Header, report: Report, taken: Collection[int] = ()) -> Ints:
+def record(
+    problem: Problem,
+    store: Store,
+    header: Header,
+    report: Report,
+    taken: Collection[int] = (),
+    *,
+    overrule: bool = False,
+) -> Ints:
     """Append the results that are new, and return the id of every row.
 
-    `taken` are the trials that other rows of the same table are about.
+    `taken` are the trials that other rows of the same table are about. With `overrule`, the values replace any that
+    were told as partial.
     """
     targets = report.targets
+    plain = not (header.partial or problem._formulas or problem._records or np.count_nonzero(report.values.details))
     if targets.ids is not None:
         ids = targets.ids.copy()
     else:
         assert targets.X is not None
-        report = _completed(report, targets.X)
-        ids = _repeats.identify(problem, store, header, report, targets.X, taken)
+        alone = report = report.with_designs(problem, targets.X)
+        if not plain:
+            values = judged(problem, report.built(targets.X), findings_of(problem, report.values), report.partial)
+            alone = report._replace(values=values)
+        ids = _repeats.identify(problem, store, header, alone, targets.X, taken)
     trials = look_up(problem, store, header, ids, None if targets.ids is None else targets.X)
-    report, state = _completed(report, trials.X), trials.state
-    if not report.actual and set(state.tolist()) == {PENDING} and len(set(ids.tolist())) == len(ids):
+    state = trials.state
+    if plain and not report.actual and set(state.tolist()) == {PENDING} and len(set(ids.tolist())) == len(ids):
         _append(store, header, ids, report.values, np.arange(1, len(ids) + 1), {}, report.notes)  # the usual case
         return ids
-    reported = _repeats.reported(report, trials.X if targets.X is None else targets.X)
-    rows = _unrepeated(problem, store, reported, ids, state)
-    if not len(rows):
-        return ids
-    places = {row: place for place, row in enumerate(rows.tolist())}
-    actual = {places[row]: x for row, x in report.actual.items() if row in places and (x != trials.X[row]).any()}
-    notes = {places[row]: note for row, note in report.notes.items() if row in places}
-    values = Values._make(column[rows] for column in report.values)
-    _append(store, header, ids[rows], values, (state[rows] == PENDING).cumsum(), actual, notes)
+    earlier = store.results_of(np.unique(ids[state == TOLD]))
+    known = _repeats.stored(earlier)
+    if plain:
+        report = report.with_designs(problem, trials.X)
+    else:
+        earlier = earlier.join(store.pending_results(ids.tolist())) if header.partial else earlier
+        report = _partial.completed(problem, report, ids, trials.X, earlier, overrule)
+        replaced = _partial.replaced(report, ids, earlier)
+        known = _repeats.stored(earlier.take(~np.isin(earlier.ids, replaced.ids)))
+        _forget(problem, store, header, replaced)
+        state = np.where(np.isin(ids, replaced.ids[replaced.tickets[:, 0] < 0]), WITHDRAWN, state)
+    reported = _repeats.reported(report, trials.X if targets.ids is not None or targets.X is None else targets.X)
+    rows = _unrepeated(problem, store, reported, known, ids, state)
+    waits = np.isin(state, (PENDING, FAILED)) & flagged(report.values.details, "partial") & ~report.values.rejected
+    for part, pending in ((rows[~waits[rows]], False), (rows[waits[rows]], True)):
+        places = {row: place for place, row in enumerate(part.tolist())}
+        actual = {places[row]: x for row, x in report.actual.items() if row in places and (x != trials.X[row]).any()}
+        notes = {places[row]: note for row, note in report.notes.items() if row in places}
+        if len(part):
+            ended = ((state[part] == PENDING) & (not pending)).cumsum()
+            _append(store, header, ids[part], report.values.take(part), ended, actual, notes, pending)
+    header.partial += int(flagged(report.values.details[rows], "partial").sum())
+    rows = rows[~waits[rows]]
     header.failed -= int(np.count_nonzero(state[rows] == FAILED))
     if outside := rows[state[rows] == WITHDRAWN].tolist():
         _repeats.index(problem, store, ids[outside].tolist(), trials.X[outside], [reported[row] for row in outside])
-    if edited := rows[list(actual)].tolist():
-        built = np.array(list(actual.values()))
+    if edited := [row for row in rows.tolist() if row in report.actual and (report.actual[row] != trials.X[row]).any()]:
+        built = np.array([report.actual[row] for row in edited])
         _repeats.index(problem, store, ids[edited].tolist(), built, [reported[row] for row in edited])
     return ids
 
@@ -79,19 +100,34 @@ def _append(
     ended: Ints,
     actual: dict[int, Floats],
     notes: dict[int, str],
+    pending: bool = False,
 ) -> None:
     """`ended` counts the pending trials among the results so far. `actual` and `notes` are by row."""
     progress = (ended + finished(header)) / header.budget
     by_id = {int(ids[row]): x for row, x in actual.items()}, {int(ids[row]): note for row, note in notes.items()}
-    store.add_results(NewResults(ids, values.F, values.G, values.feasible, progress, *by_id, values.rejected))
-    header.told += len(ids)
+    new = NewResults(ids, values.F, values.G, values.feasible, progress, *by_id, values.rejected, values.details)
+    store.add_results(new, pending=pending)
+    header.told += 0 if pending else len(ids)
     header.pending -= int(ended[-1])
     header.feasible += int(np.count_nonzero(values.feasible))
 
 
-def _unrepeated(problem: Problem, store: Store, reported: list[_repeats.Measurement], ids: Ints, state: Ints) -> Ints:
+def _forget(problem: Problem, store: Store, header: Header, results: ResultRows) -> None:
+    """Takes results out of the counts and the index, before they are withdrawn or replaced."""
+    still_open = np.isin(results.ids, list(store.holds(results.ids.tolist())))
+    header.partial -= int(np.count_nonzero(still_open | flagged(results.details, "partial")))
+    if len((seen := results.take(~still_open)).ids):
+        _repeats.unindex(problem, store, header, seen)
+        header.told -= len(seen.ids)
+        header.feasible -= int(np.count_nonzero(seen.feasible))
+        header.epoch += 1
+
+
+def _unrepeated(
+    problem: Problem, store: Store, reported: list[Measurement], known: dict[int, Measurement], ids: Ints, state: Ints
+) -> Ints:
     """The rows that bring a trial its first result. Any other must repeat that result."""
-    known, rows = _repeats.stored(store, ids[state == TOLD]), []
+    rows = []
     for row, (trial, result) in enumerate(zip(ids.tolist(), reported, strict=True)):
         if trial not in known:
             known[trial] = result
@@ -114,15 +150,16 @@ def _unrepeated(problem: Problem, store: Store, reported: list[_repeats.Measurem
 def retract(problem: Problem, store: Store, header: Header, targets: Targets) -> None:
     assert targets.ids is not None
     trials = look_up(problem, store, header, targets.ids, targets.X)
-    if (trials.state != TOLD).any():
-        raise ConflictError(f"Trial {targets.ids[trials.state != TOLD][0]} has no result to retract. Check the id.")
-    results = store.results_of(np.unique(targets.ids))
-    for row, trial in enumerate(results.ids.tolist()):
+    results = store.results_of(np.unique(targets.ids[trials.state == TOLD]))
+    results = results.join(store.pending_results(targets.ids.tolist())) if header.partial else results
+    for trial in targets.ids[~np.isin(targets.ids, results.ids)].tolist():
+        raise ConflictError(f"Trial {trial} has no result to retract. Check the id.")
+    holds = store.holds(results.ids.tolist())
+    for trial in results.ids.tolist():
         store.withdraw(trial)
-        if results.tickets[row, 0] >= 0:
-            store.set_holds([trial], Hold(None, time.time() + header.lease))
-            header.pending += 1
-    _repeats.unindex(problem, store, header, results)
-    header.told -= len(results.ids)
-    header.feasible -= int(np.count_nonzero(results.feasible))
-    header.epoch += bool(len(results.ids))
+        if trial in holds:
+            store.set_holds([trial], holds[trial])
+    _forget(problem, store, header, results)
+    if reopened := [it for it in results.ids[results.tickets[:, 0] >= 0].tolist() if it not in holds]:
+        store.set_holds(reopened, Hold(None, time.time() + header.lease))
+        header.pending += len(reopened)

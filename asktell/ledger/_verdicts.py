@@ -17,7 +17,7 @@ NAMES_CAUSES = "asktell_names_causes"
 """In the `attrs` of a frame that would have the column `infeasible_by` if it needed one."""
 
 
-_NOTHING, _VERDICT = "(none)", "(verdict)"
+_NOTHING, _VERDICT, _PARTIAL = "(none)", "(verdict)", "(partial)"
 
 
 def is_complete(F: Floats, G: Floats) -> Bools:
@@ -27,15 +27,15 @@ def is_complete(F: Floats, G: Floats) -> Bools:
 
 def fails_on_values(problem: Problem, F: Floats, G: Floats) -> Bools:
     """Whether each row is infeasible without any verdict, and could be judged afresh against other limits."""
-    fails: Bools = is_complete(F, G) & (problem._outputs.margins(G) > 0).any(axis=1)
+    fails: Bools = is_complete(F, G) & ~problem._outputs.within(F, G)
     return fails
 
 
-def causes(problem: Problem, G: Floats, feasible: Bools, computed: Bools) -> list[str]:
-    """The cells of `infeasible_by`. `computed` marks the rows that are infeasible by their values alone."""
-    names, violated = np.array(list(problem.constraints), object), problem._outputs.margins(G) > 0
+def causes(problem: Problem, F: Floats, G: Floats, feasible: Bools, computed: Bools) -> list[str]:
+    """The cells of `infeasible_by`. `computed` marks the rows that are infeasible by their values or their gaps."""
+    names, violated = np.array(problem._outputs.margin_names, object), problem._outputs.all_margins(F, G) > 0
     return [
-        ", ".join(names[violated[row]]) if computed[row] else _NOTHING if passed else _VERDICT
+        ", ".join(names[violated[row]]) or _PARTIAL if computed[row] else _NOTHING if passed else _VERDICT
         for row, passed in enumerate(feasible.tolist())
     ]
 
@@ -67,9 +67,9 @@ def audit(problem: Problem, F: Floats, G: Floats, feasible: Bools, headings: Seq
         return Audit(np.zeros_like(feasible), dict.fromkeys(np.flatnonzero(feasible).tolist(), doubt))
     if Columns(problem).infeasible_by in headings:
         return Audit(np.zeros_like(feasible), {})
-    computed, margins = ~feasible & fails_on_values(problem, F, G), problem._outputs.margins(G)
+    computed, margins = ~feasible & fails_on_values(problem, F, G), problem._outputs.all_margins(F, G)
     # No limit can have caught a design if, on each constraint, one that did as badly has passed.
-    worse = (margins > np.fmax.reduce(margins[feasible], axis=0, initial=-np.inf)) & ~problem._outputs.pass_fail
+    worse = (margins > np.fmax.reduce(margins[feasible], axis=0, initial=-np.inf)) & ~problem._space.pass_fail
     doubtful = ~feasible & ~computed & is_complete(F, G) & worse.any(axis=1)
     doubt = "The values meet this study's limits, so this may be your verdict, or come from a study with other limits."
     return Audit(computed, dict.fromkeys(np.flatnonzero(doubtful).tolist(), doubt))

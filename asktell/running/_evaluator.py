@@ -10,8 +10,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from asktell._arrays import Floats, Ints
 from asktell._errors import AskTellError
+from asktell.ledger._revising import same_layout
 from asktell.ledger.forms._arguments import Report, read_report
-from asktell.ledger.forms._outcome import as_outcome
+from asktell.ledger.forms._outcome import as_outcome, dropped
 from asktell.problem._problem import Problem
 from asktell.running._current_trial import current_trial
 
@@ -32,6 +33,8 @@ class Attempt:
     failures: dict[int, Failure] = field(default_factory=dict)
     untried: list[int] = field(default_factory=list)
     seconds: float = 0.0
+    dropped: set[str] = field(default_factory=set)
+    """The outputs that the study has no place for."""
 
 
 Evaluation: TypeAlias = Callable[[Ints, Floats], Attempt]
@@ -41,9 +44,10 @@ Evaluation: TypeAlias = Callable[[Ints, Floats], Attempt]
 class Evaluator:
     def __init__(self, problem: Problem, evaluate: Any) -> None:
         self._problem, self._evaluate = problem, evaluate
+        own = getattr(evaluate, "problem", problem)
         # A matrix has no names, so it may go only to a simulator that reads its columns as the study does.
         self.vectorized = (
-            getattr(evaluate, "vectorized", False) is True and getattr(evaluate, "problem", problem) == problem
+            getattr(evaluate, "vectorized", False) is True and isinstance(own, Problem) and same_layout(own, problem)
         )
 
     def __call__(self, ids: Ints, X: Floats) -> Attempt:
@@ -56,14 +60,14 @@ class Evaluator:
             if row and not self.vectorized and time.perf_counter() - started > BATCH_SECONDS:
                 attempt.untried = ids[row:].tolist()
                 break
-            if isinstance(result := self._one(trial, X[row]), Failure):
+            if isinstance(result := self._one(trial, X[row], attempt), Failure):
                 attempt.failures[trial] = result
             else:
                 attempt.reports.append(result)
         attempt.seconds = time.perf_counter() - started
         return attempt
 
-    def _one(self, trial: int, x: Floats) -> Report | Failure:
+    def _one(self, trial: int, x: Floats, attempt: Attempt) -> Report | Failure:
         outer = current_trial.set(trial)
         try:
             returned = self._evaluate(self._problem._designs.to_params(x))
@@ -73,6 +77,7 @@ class Evaluator:
             current_trial.reset(outer)
         try:
             got = as_outcome(self._problem, returned)
+            attempt.dropped.update(dropped(self._problem, returned))
             return read_report(self._problem, trial, got.F, got.G, None, got.feasible, got.actual, got.note)
         except Exception as error:
             return Failure(f"What the evaluation returned cannot be told: {error}")

@@ -12,6 +12,7 @@ from asktell import _checks
 from asktell._errors import AskTellError, StorageError, show
 from asktell.ledger import _asking
 from asktell.ledger._ledger import Ledger
+from asktell.problem._problem import Problem
 from asktell.running._batching import Batching, batching_for
 from asktell.running._engines import engine_for
 from asktell.running._evaluator import Evaluation, Evaluator
@@ -31,16 +32,25 @@ _MOST_JOBS = 100_000
 _HURRIED_SECONDS = 1.0
 
 
-def optimize(ledger: Ledger, evaluate: Any, *, workers: Any, executor: Any, timeout: Any, progress: Any) -> None:
+def optimize(
+    ledger: Ledger, problem: Problem, evaluate: Any, *, workers: Any, executor: Any, timeout: Any, progress: Any
+) -> None:
     if not callable(evaluate) or isinstance(evaluate, type):
         raise AskTellError(f"evaluate must be a simulator or a function that takes params, not {show(evaluate)}.")
     workers = _checks.whole(workers, "workers", 1, _MOST_PROCESSES if executor is None else _MOST_JOBS)
-    timeout, evaluator = _checked_timeout(timeout), Evaluator(ledger.problem, evaluate)
+    timeout, evaluator = _checked_timeout(timeout), Evaluator(problem, evaluate)
     with _impatience(ledger.store) as hurry, Interrupts(hurry) as interrupts:
         try:
             with reporting(ledger, progress) as report, Heartbeat(ledger.store, ledger.header().lease) as heartbeat:
                 try:
-                    _drive(Run(ledger, heartbeat, interrupts, report), ledger, evaluator, workers, executor, timeout)
+                    _drive(
+                        Run(ledger, problem, heartbeat, interrupts, report),
+                        ledger,
+                        evaluator,
+                        workers,
+                        executor,
+                        timeout,
+                    )
                 except StorageError:
                     hurry()
                     raise

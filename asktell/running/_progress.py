@@ -88,11 +88,12 @@ class FrontSize:
         while True:
             with self._store.transaction(write=False) as current:
                 header = Header(**vars(current))
-                if header.epoch != self._epoch:  # a result may have been retracted
-                    self._F, self._epoch, self._seq = self._F[:0], header.epoch, 0
+                if header.epoch != self._epoch:  # a result may have been retracted, or the problem revised
+                    self._problem = Problem._from_stored(self._store.problem)
+                    self._F, self._epoch, self._seq = np.empty((0, len(self._problem.objectives))), header.epoch, 0
                 rows = self._store.results(after=self._seq, limit=_ROWS_AT_ONCE)
             if len(rows.ids):
-                eligible = rows.feasible & (self._problem._designs.overshoot(rows.X) == 0)
+                eligible = rows.feasible & (self._problem._outside(rows.X) == 0)
                 F = np.concatenate([self._F, self._problem._outputs.minimised(rows.F[eligible])])
                 self._F, self._seq = F[nondominated(F)], int(rows.seq[-1])
             if len(rows.ids) < _ROWS_AT_ONCE:

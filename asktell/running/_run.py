@@ -4,6 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from asktell.ledger._status import finished
 from asktell.ledger._trials import Batch
 from asktell.ledger.forms._arguments import Report
 from asktell.ledger.forms._targets import Targets
-from asktell.ledger.forms._values import Values
+from asktell.problem._problem import Problem
 from asktell.running._breaker import Breaker
 from asktell.running._evaluator import Attempt
 from asktell.running._heartbeat import Heartbeat
@@ -32,10 +33,11 @@ _FAILURES_SHOWN = 5
 
 class Run:
     def __init__(
-        self, ledger: Ledger, heartbeat: Heartbeat, interrupts: Interrupts, report: Callable[[], None]
+        self, ledger: Ledger, problem: Problem, heartbeat: Heartbeat, interrupts: Interrupts, report: Callable[[], None]
     ) -> None:
         self._ledger, self._store, self._heartbeat, self._report = ledger, ledger.store, heartbeat, report
-        self.interrupts = interrupts
+        self.interrupts, self._problem = interrupts, problem
+        self._dropped: set[str] = set()
         header = ledger.header()
         self.breaker = Breaker(header.trials)
         self.finished = finished(header)
@@ -48,7 +50,9 @@ class Run:
         if time.monotonic() >= self._next_sweep:
             self._heartbeat.sweep()
             self._next_sweep = time.monotonic() + min(_SWEEP_SECONDS, self._heartbeat.lease / 4)
-        return self.interrupts.allowing(self._ledger.ask, count, self._heartbeat.holder, self._heartbeat.lease)
+        return self.interrupts.allowing(
+            partial(self._ledger.ask, known_as=self._problem), count, self._heartbeat.holder, self._heartbeat.lease
+        )
 
     def wait_for_more(self) -> bool:
         """With nothing running and nothing to ask: whether it is worth asking again, after a wait if need be."""
@@ -85,6 +89,11 @@ class Run:
                     _log.warning("%s Keeping the result, and trying for %.0f s.", error, attempt.seconds)
                 warned = True
                 time.sleep(POLL_SECONDS)
+        for name in sorted(attempt.dropped - self._dropped):
+            computed = name in self._problem._formulas.names
+            advice = "its formula gives that" if computed else "to keep it, add it to the problem's records"
+            _log.warning("The evaluation returns %r, which is dropped: %s.", name, advice)
+        self._dropped |= attempt.dropped
         for trial, failure in attempt.failures.items():
             self._failures += 1
             level = logging.WARNING if self._failures <= _FAILURES_SHOWN else logging.INFO
@@ -118,14 +127,15 @@ class Run:
 
     def _tell(self, header: Header, report: Report) -> None:
         try:
-            _telling.record(self._ledger.problem, self._store, header, report)
+            current = self._ledger.as_revised(self._problem, report)
+            _telling.record(self._ledger.problem, self._store, header, current, overrule=True)
         except ConflictError:
             if report.targets.size == 1:
                 _log.warning("Another result was told first, and it stands. This one is dropped: %s", _describe(report))
                 return
             assert report.targets.ids is not None
             for row in np.arange(report.targets.size)[:, None]:
-                values = Values(*(column[row] for column in report.values))
+                values = report.values.take(row)
                 self._tell(header, Report(Targets(report.targets.ids[row], None, True), values, {}, {}))
 
     @repeated_if_cut_off

@@ -74,6 +74,7 @@ class Worker:
         for row in range(len(ids)):
             single = self(ids[row : row + 1], X[row : row + 1])
             attempt.reports += single.reports
+            attempt.dropped |= single.dropped
             attempt.failures |= single.failures
             attempt.seconds += single.seconds
         return attempt

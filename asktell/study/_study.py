@@ -1,9 +1,9 @@
 """The study: the one object that a user's loop talks to."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
-from typing import Any, NoReturn, Self, overload
+from typing import Any, NoReturn, Self, TypeAlias, overload
 
 from asktell import _checks
 from asktell._errors import AskTellError, show
@@ -11,14 +11,19 @@ from asktell.ledger import _asking, _settings
 from asktell.ledger._history import Event
 from asktell.ledger._ledger import Ledger
 from asktell.ledger._results import Results
+from asktell.ledger._revising import same_layout
 from asktell.ledger._status import Status
 from asktell.ledger._trials import Batch, Trial
 from asktell.ledger.forms._arguments import read_report
+from asktell.ledger.forms._requests import read_queued
 from asktell.ledger.forms._targets import read_trials
 from asktell.problem._problem import Problem
 from asktell.storage._open import Storage
 
 _log = logging.getLogger("asktell")
+
+_Given: TypeAlias = Mapping[str, Any] | None
+_Same: TypeAlias = Sequence[str] | None
 
 
 class Study:
@@ -62,12 +67,14 @@ class Study:
         name = _checks.name(name, "The study's name")
         given = _settings.Given(budget, algorithm, seed, options, lease, retries)
         self._ledger = Ledger.open(problem, storage, name, given)
+        self._problem = self._ledger.problem
 
     @classmethod
     def load(cls, storage: Storage, name: str = "default") -> Self:
         """Open an existing study with no problem at hand. Never creates a file."""
         study = cls.__new__(cls)
         study._ledger = Ledger.load(storage, _checks.name(name, "The study's name"))
+        study._problem = study._ledger.problem
         return study
 
     def __reduce__(self) -> NoReturn:
@@ -78,7 +85,10 @@ class Study:
 
     @property
     def problem(self) -> Problem:
-        return self._ledger.problem
+        # A revision by another program is followed only if this one's vectors and sequences keep their meaning.
+        if (current := self._ledger.problem) is not self._problem and same_layout(self._problem, current):
+            self._problem = current
+        return self._problem
 
     @property
     def name(self) -> str:
@@ -110,27 +120,46 @@ class Study:
         return self._ledger.header().retries
 
     @overload
-    def ask(self, n: None = None, *, key: str | None = None) -> Trial | None: ...
+    def ask(
+        self, n: None = None, *, key: str | None = None, given: _Given = None, same: _Same = None
+    ) -> Trial | None: ...
     @overload
-    def ask(self, n: int, *, key: str | None = None) -> Batch: ...
-    def ask(self, n: int | None = None, *, key: str | None = None) -> Trial | Batch | None:
+    def ask(self, n: int, *, key: str | None = None, given: _Given = None, same: _Same = None) -> Batch: ...
+    def ask(
+        self, n: int | None = None, *, key: str | None = None, given: _Given = None, same: _Same = None
+    ) -> Trial | Batch | None:
         """One trial, or None if there is nothing to hand out; with `n`, a batch of up to that many. Never waits.
 
         Asking again with the same `key` gives the same trials, in any process, so a lost reply leaks none.
+        `given` fixes some variables for this ask. `same` names those that the batch shares, at values that the search
+        picks.
         """
         count = 1 if n is None else _checks.whole(n, "n", 0)
-        batch = self._ledger.ask(count, key=None if key is None else _checks.name(key, "The key"))
+        key = None if key is None else _checks.name(key, "The key")
+        batch = self._ledger.ask(count, key=key, given=given, same=same, known_as=self.problem)
         if count and not len(batch):
-            self._explain_empty()
+            self._explain_empty(given is not None)
         return batch if n is not None else batch[0] if len(batch) else None
 
-    def _explain_empty(self) -> None:
-        explanation = _asking.explain_empty(self._ledger.header())
+    def _explain_empty(self, given: bool) -> None:
+        explanation = _asking.explain_empty(self._ledger.header(), given)
         # A loop that is collecting its last results asks in vain many times, and one line is enough.
         kind = explanation and "".join(filter(str.isalpha, explanation))
         if explanation and kind != self._last_explanation:
             _log.warning("%s", explanation)
         self._last_explanation = kind
+
+    def enqueue(self, design: Any, times: int = 1) -> None:
+        """Have designs handed out next, each so many `times`, as trials that count towards the budget.
+
+        `design` is one or several in any form that `tell` takes. The id of a result asks for a repeat of it.
+        """
+        problem = self.problem
+        self._ledger.enqueue(problem, read_queued(problem, design), _checks.whole(times, "times", 1))
+
+    def queued(self) -> list[dict[str, Any]]:
+        """The params of the designs that wait to be handed out, the next one first."""
+        return self._ledger.queued()
 
     def tell(
         self,
@@ -142,6 +171,7 @@ class Study:
         feasible: Any = None,
         actual: Any = None,
         note: Any = None,
+        partial: bool = False,
     ) -> Any:
         """Store one result or a batch of them, whole or not at all. Returns the id, or a list of ids, once durable.
 
@@ -152,11 +182,15 @@ class Study:
         `F` and `G` are sequences in declaration order or dicts by name. `G` holds measured values, and True (passed)
         or False for pass/fail constraints. One bool in place of `G`, or `feasible`, is a verdict on the whole design.
         `actual` is the design really built, or a dict of the values that differ from those suggested. An `Outcome`
-        (for a batch, a list of them) or one dict of all outputs may stand in for `F` and the rest.
+        (for a batch, a list of them) or one dict of all outputs may stand in for `F` and the rest. Records are told by
+        name, and outputs that have a formula not at all.
+
+        With `partial`, values may be left out. A later `tell` for the same id gives the rest.
         """
-        report = read_report(self.problem, x, F, G, ids, feasible, actual, note)
+        problem = self.problem
+        report = read_report(problem, x, F, G, ids, feasible, actual, note, partial=_checks.flag(partial, "partial"))
         frame = x if ids is None and _checks.is_frame(x) else None
-        told = self._ledger.tell(report, frame, has_verdicts=F is G is feasible is None)
+        told = self._ledger.tell(problem, report, frame, has_verdicts=F is G is feasible is None)
         return told[0] if report.targets.single else told
 
     def fail(self, trial: Any, reason: str = "", *, retry: bool = True) -> None:
@@ -189,6 +223,16 @@ class Study:
     def switch(self, algorithm: str, options: Mapping[str, Any] | None = None) -> None:
         """Go on with another algorithm or other options, starting from all results so far."""
         self._ledger.switch(algorithm, options)
+
+    def revise(self, problem: Problem, fill: Mapping[str, Any] | None = None) -> None:
+        """Go on with changed bounds, limits, rules, variables or outputs. Every result is kept, and judged anew.
+
+        Parts are matched by name. `fill` gives each new variable's value in the designs so far.
+        """
+        if not isinstance(problem, Problem):
+            raise AskTellError(f"problem must be an asktell.Problem, not {show(problem)}.")
+        self._ledger.revise(problem, fill)
+        self._problem = self._ledger.problem
 
     def results(self) -> Results:
         """Everything told and not retracted, by id."""
@@ -252,7 +296,9 @@ class Study:
         """
         from asktell.running._optimize import optimize
 
-        optimize(self._ledger, evaluate, workers=workers, executor=executor, timeout=timeout, progress=progress)
+        optimize(
+            self._ledger, self.problem, evaluate, workers=workers, executor=executor, timeout=timeout, progress=progress
+        )
 
     def close(self) -> None:
         """Release the file or connection. Nothing is lost without it, and a study in memory stays usable."""

@@ -114,7 +114,7 @@ def _progress(overview: Overview) -> Figure:
     if not len(overview.best):
         return _plotly.notice("Progress shows from the first feasible design on.")
     counts = _every_nth(np.arange(1, len(rows.ids) + 1), _STEPS)
-    eligible = np.flatnonzero(rows.feasible & (problem._designs.overshoot(rows.X) == 0))
+    eligible = np.flatnonzero(rows.feasible & (problem._outside(rows.X) == 0))
     F, among_first = overview.minimised[eligible], np.searchsorted(eligible, counts)
     if F.shape[1] == 1:
         best = np.minimum.accumulate(F[:, 0])[among_first[among_first > 0] - 1] * problem._outputs.signs[0]

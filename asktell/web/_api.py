@@ -105,13 +105,13 @@ def _results(results: Results) -> list[dict[str, Any]]:
 
 def _tell(ledger: Ledger, results: list[_messages.Tell]) -> list[int]:
     """Row by row in one transaction, because a list may mix trials with outside results."""
-    reports = []
+    problem, reports = ledger.problem, []
     for index, result in enumerate(results):
         try:
-            reports.append(_report(ledger.problem, result))
+            reports.append(_report(problem, result))
         except AskTellError as error:
             raise AskTellError(f"In item {index} of the list: {error}" if len(results) > 1 else str(error)) from None
-    return ledger.tell_each(reports)
+    return ledger.tell_each(problem, reports)
 
 
 def _report(problem: Problem, result: _messages.Tell) -> Report:

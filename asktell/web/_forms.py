@@ -44,7 +44,7 @@ def save(ledger: Ledger, form: Form) -> dict[str, Any]:
         if reading.faults:
             return {"faults": reading.faults}
         told = form.id, reading.F, reading.G, None, reading.verdict, reading.actual, form.note or None
-        ledger.tell(read_report(ledger.problem, *told))
+        ledger.tell(ledger.problem, read_report(ledger.problem, *told))
     except ConflictError:
         text = f"Someone else has entered a result for design {form.id}, so yours is not saved."
         return {"faults": [{"fields": [], "text": f"{text} To replace theirs, open it, undo it and save again."}]}
@@ -53,7 +53,7 @@ def save(ledger: Ledger, form: Form) -> dict[str, Any]:
         return {"message": f"Saved design {form.id}.", "entry": None}
     verdict = "feasible" if stored.feasible[0] else "infeasible"
     message = f"Saved design {form.id} as {verdict}."
-    if ledger.problem._designs.overshoot(stored.X)[0]:
+    if ledger.problem._outside(stored.X)[0]:
         message += " It was built outside the bounds, so it stays off the front."
     if form.note and stored.notes[0] != form.note:
         message = f"Design {form.id} already had this very result, and keeps its earlier note."

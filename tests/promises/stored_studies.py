@@ -13,9 +13,12 @@ from pathlib import Path
 from unittest import mock
 
 import asktell as at
+import asktell.study
+from asktell.ledger import _replay
 from asktell.storage._schema import REVISION
 from tests.support.studies import MIXED, mixed, run
 
+asktell.study._search = _replay  # where the first release had it
 FOLDER = Path(__file__).with_name("studies")
 PAPERS = ["ctaea", "moead-acdp", "pps-m2m", "cic-moead", "eadmm-nsga2", "eadmm-ibea", "eadmm-moead"]
 STUDIES = {name: (name, 90) for name in PAPERS} | {"auto-small": ("auto", 90), "auto-large": ("auto", 2000)}

@@ -2,15 +2,15 @@
 
 import difflib
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from asktell import _checks
+from asktell._arrays import Floats
 from asktell._errors import AskTellError, show
 from asktell.ledger import _verdicts
-from asktell.ledger.forms._values import read_many
 from asktell.problem._problem import Problem
 from asktell.storage._contract import Store
 from asktell.tables._columns import Columns
@@ -31,13 +31,13 @@ def without_blanks(given: Any) -> Any:
     return given
 
 
-def split_frame(problem: Problem, frame: Any) -> tuple[Any, Any, Any, Any, Any]:
+def split_frame(problem: Problem, frame: Any, partial: Any) -> tuple[Any, Any, Any, Any, Any]:
     """Designs, F, G, verdicts and notes. An empty cell is "not measured"."""
-    _check_columns(problem, list(frame.columns))
-    rows, columns = without_blanks(frame).to_dict("records"), Columns(problem)
+    _check_columns(problem, list(frame.columns), partial is True)
+    rows, columns, outputs = without_blanks(frame).to_dict("records"), Columns(problem), problem._outputs
     designs, F, G = (
         [{name: row.get(name) for name in part} for row in rows]
-        for part in (problem.variables, problem.objectives, problem.constraints)
+        for part in (problem.variables, [*outputs.told_objectives, *problem.records], outputs.told_constraints)
     )
     verdicts = [row.get(columns.feasible) for row in rows]
     if columns.infeasible_by in frame.columns:
@@ -53,14 +53,17 @@ def _audit(problem: Problem, frame: Any) -> _verdicts.Audit | None:
     headings, column = list(frame.columns), problem._column("feasible")
     if not _verdicts.has_export_layout(problem, headings) or not all(map(_checks.is_bool, frame[column])):
         return None
-    F, G = (
-        without_blanks(frame[[name for name in part if name in headings]]).to_dict("records") or None
-        for part in (problem.objectives, problem.constraints)
-    )
-    values = read_many(problem, len(frame), F, G, False)
+    F, G = (_numbers(frame, part) for part in (problem.objectives, problem.constraints))
     if frame.attrs.get(_verdicts.NAMES_CAUSES):
         headings.append(Columns(problem).infeasible_by)
-    return _verdicts.audit(problem, values.F, values.G, frame[column].to_numpy(bool), headings)
+    return _verdicts.audit(problem, F, G, frame[column].to_numpy(bool), headings)
+
+
+def _numbers(frame: Any, names: Iterable[str]) -> Floats:
+    """NaN for what is no number. Reading the rows refuses that."""
+    cells = [frame[name].tolist() if name in frame.columns else [None] * len(frame) for name in names]
+    numbers = [[it if _checks.is_number(it) or _checks.is_bool(it) else np.nan for it in column] for column in cells]
+    return np.array(numbers, np.float64).reshape(len(cells), len(frame)).T
 
 
 def check_verdicts(problem: Problem, frame: Any, is_outside: list[bool]) -> None:
@@ -76,9 +79,17 @@ def check_verdicts(problem: Problem, frame: Any, is_outside: list[bool]) -> None
         )
 
 
-def _check_columns(problem: Problem, columns: list[Any]) -> None:
+def _check_columns(problem: Problem, columns: list[Any], partial: bool) -> None:
     """A constraint's column may be absent beside a verdict, but a misspelt one would hide its violations."""
-    needed, optional = [*problem.variables, *problem.objectives], [*problem.constraints, problem._column("feasible")]
+    needed = [name for name, variable in problem.variables.items() if variable.when is None]
+    needed += [] if partial else problem._outputs.told_objectives
+    optional = [
+        *problem.variables,
+        *problem.objectives,
+        *problem.constraints,
+        *problem.records,
+        problem._column("feasible"),
+    ]
     unused = {str(column).strip().lower(): column for column in columns if column not in {*needed, *optional}}
     for name in (*needed, *optional):
         if name in columns:

@@ -28,13 +28,30 @@ def as_outcome(problem: Problem, returned: Any) -> Outcome:
     if returned is None:
         raise AskTellError("It is None. Return a dict of the outputs by name, (F, G), or an Outcome.")
     if isinstance(named := _checks.by_name(returned, problem.objectives), Mapping):
-        F, G = ({name: named.get(name) for name in part} for part in (problem.objectives, problem.constraints))
+        outputs = problem._outputs
+        parts = [*outputs.told_objectives, *problem.records], outputs.told_constraints
+        F, G = ({name: named.get(name) for name in part} for part in parts)
         return Outcome(F, G, feasible=named.get(problem._column("feasible")))
     if isinstance(returned, tuple | list) and len(returned) == 2:
         F, G = returned
-        if problem.constraints or G is None or _checks.is_bool(G) or _checks.is_sequence(G) or isinstance(G, Mapping):
+        if (
+            problem._outputs.told_constraints
+            or G is None
+            or _checks.is_bool(G)
+            or _checks.is_sequence(G)
+            or isinstance(G, Mapping)
+        ):
             return Outcome(F, G)
     return Outcome(returned)
+
+
+def dropped(problem: Problem, returned: Any) -> list[str]:
+    """The names among an evaluation's outputs that the study has no place for."""
+    if not isinstance(named := _checks.by_name(returned, problem.objectives), Mapping):
+        return []
+    outputs = problem._outputs
+    kept = {*outputs.told_objectives, *outputs.told_constraints, *problem.records, *problem.variables}
+    return [str(name) for name in named if name not in kept and name != problem._column("feasible")]
 
 
 def unpacked(problem: Problem, F: Any) -> Outcome | None:

@@ -1,5 +1,6 @@
 """Reads which trials or designs a call is about, in every form that `tell` takes."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -61,9 +62,9 @@ def read_trials(problem: Problem, given: Any) -> Targets:
 
 def _read(problem: Problem, x: Any) -> Targets:
     if isinstance(x, Batch):
-        return Targets(x.ids, x.X, False)
+        return Targets(x.ids, _as_now(problem, x._problem, x.X), False)
     if isinstance(x, Trial):
-        return Targets(np.array([x.id]), x.x[None], True)
+        return Targets(np.array([x.id]), _as_now(problem, x._problem, x.x[None]), True)
     if isinstance(x, int | np.integer) and not _checks.is_bool(x):
         return read_trials(problem, x)
     if is_frame(x):
@@ -77,10 +78,26 @@ def _read(problem: Problem, x: Any) -> Targets:
         return Targets(None, read_designs(problem, [x]), True)
     check_batch_size(problem, len(items))
     if len(items) and isinstance(items[0], Trial):
-        if not all(isinstance(item, Trial) and item.x.shape == items[0].x.shape for item in items):
+        if not all(isinstance(item, Trial) for item in items):
             raise AskTellError("The list mixes this study's trials with other things. Tell them in separate calls.")
-        return Targets(np.array([trial.id for trial in items]), np.array([trial.x for trial in items]), False)
+        designs = [_as_now(problem, trial._problem, trial.x[None]) for trial in items]
+        if any(X.shape != designs[0].shape for X in designs):
+            raise AskTellError("The list mixes this study's trials with other things. Tell them in separate calls.")
+        return Targets(np.array([trial.id for trial in items]), np.concatenate(designs), False)
     return Targets(None, read_designs(problem, items), False)
+
+
+def _as_now(problem: Problem, asked_under: Problem, X: Floats) -> Floats:
+    """The designs of trials that were handed out before a revision, with NaN for what they cannot say."""
+    if asked_under is problem or asked_under.variables.keys().isdisjoint(problem.variables):
+        return X
+    then, now = asked_under._designs, problem._designs
+    carried, active = np.full((len(X), len(now.names)), np.nan), then.active(X)
+    for source, name in enumerate(then.names):
+        if name in problem.variables and problem.variables[name].when == asked_under.variables[name].when:
+            column, rows = now.names.index(name), active[:, source]
+            carried[rows, column] = [now.number(column, then.value(source, value)) for value in X[rows, source]]
+    return carried
 
 
 def read_designs(problem: Problem, rows: Any) -> Floats:
@@ -94,26 +111,34 @@ def read_designs(problem: Problem, rows: Any) -> Floats:
 
 def read_changes(problem: Problem, rows: list[Any]) -> Floats:
     """Like `read_designs`, but a dict may leave out variables, which are then NaN."""
-    designs = problem._designs
-    stand_in, rows = designs.to_params(designs.low), [_checks.by_name(row, designs.names) for row in rows]
-    X = read_designs(problem, [{**stand_in, **row} if isinstance(row, Mapping) else row for row in rows])
-    X[np.array([[isinstance(row, Mapping) and name not in row for name in designs.names] for row in rows])] = np.nan
-    return X
+    X = np.array([_read_design(problem, row, partial=True) for row in rows], np.float64)
+    return problem._designs.checked(X, partial=True)
 
 
-def _read_design(problem: Problem, row: Any) -> list[float]:
+def _read_design(problem: Problem, row: Any, partial: bool = False) -> list[float]:
     names = problem._designs.names
     row = _checks.by_name(row, names)
     if isinstance(row, Mapping):
-        return problem._designs.from_params(row)
+        if not partial:
+            return problem._designs.from_params(row)
+        # A conditional variable is None where it does not exist.
+        unset = {name for name, it in problem.variables.items() if it.when and name in row and _is_blank(row[name])}
+        given: list[float] = problem._designs.read_given({k: v for k, v in row.items() if k not in unset}).tolist()
+        return given
     if not is_sequence(row) or len(row) != len(names):
         raise AskTellError(
             f"{show(row)} is not a design: it needs one value for each of {show(names)}. "
             "To name several trials by their ids, use ids=[...]."
         )
-    return [
-        _checks.number(value, f"In a vector, the variable {name!r}") for name, value in zip(names, row, strict=True)
+    values = [
+        math.nan if value is None and it.when else _checks.number(value, f"In a vector, the variable {name!r}")
+        for (name, it), value in zip(problem.variables.items(), row, strict=True)
     ]
+    return problem._designs.checked(np.array([values]))[0].tolist() if partial else values
+
+
+def _is_blank(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
 
 
 def matches(problem: Problem, given: Floats, stored: Floats) -> Any:
@@ -131,6 +156,7 @@ def look_up(problem: Problem, store: Store, header: Header, ids: Ints, X: Floats
         raise UnknownTrialError(f"The study has no trial {unknown}. {known}")
     rows = store.trials(ids)
     if X is not None and (X.shape != rows.X.shape or X.tobytes() != rows.X.tobytes()):
+        X = np.where(np.isnan(X), rows.X, X) if X.shape == rows.X.shape else X
         row = int(np.argmin(matches(problem, X, rows.X))) if X.shape == rows.X.shape else 0
         if X.shape != rows.X.shape or not matches(problem, X[row], rows.X[row]):
             raise ConflictError(

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from enum import Enum, auto
+from typing import Any
 
 import numpy as np
 
@@ -11,51 +12,59 @@ from asktell._arrays import Bools, Floats
 from asktell._checks import is_frame, is_sequence
 from asktell._errors import AskTellError, show, suggest
 from asktell.ledger._earlier import folded
+from asktell.ledger.forms._judging import Values as Values
+from asktell.ledger.forms._judging import flagged
 from asktell.ledger.forms._outcome import Outcome
 from asktell.problem._outputs import Outputs
 from asktell.problem._problem import Problem
 
-
-class Values(NamedTuple):
-    """Results in the user's units, one row each. In `G`, 1 and 0 are passed and failed; NaN is unknown."""
-
-    F: Floats
-    G: Floats
-    feasible: Bools
-    rejected: Bools
-    """The verdict was False although a constraint is violated too, so `feasible` alone would not show it."""
+_Row = tuple[list[float], list[float], bool, bool, dict[str, Any] | None]
+"""The objectives, the constraints, whether it is feasible if it keeps its limits, whether it is vetoed, and details."""
 
 
-_Row = tuple[list[float], list[float], bool, bool]
-"""The objectives, the constraints, whether it is feasible if it keeps its limits, and whether its verdict is False."""
+class Gaps(Enum):
+    """What becomes of a row that lacks values, and has no verdict in their place."""
+
+    REFUSED = auto()
+    DEFERRED = auto()
+    """The ledger decides, since the rest may have been told before."""
+    ALLOWED = auto()
+    """It is a partial result, and NaN is a gap too."""
 
 
-def read_one(problem: Problem, F: Any, G: Any, verdict: Any) -> Values:
-    outputs = problem._outputs
-    objectives, constraints, sound, vetoed = _read_row(outputs, F, G, verdict)
-    measured = np.array([constraints])
-    within = not any(margin > 0 for margin in outputs.margins(measured)[0].tolist())
-    return Values(np.array([objectives]), measured, np.array([sound and within]), np.array([vetoed and not within]))
+def read_one(problem: Problem, F: Any, G: Any, verdict: Any, gaps: Gaps = Gaps.REFUSED) -> Values:
+    objectives, constraints, sound, vetoed, detail = _read_row(problem, F, G, verdict, gaps)
+    F, G, details = np.array([objectives]), np.array([constraints]), np.empty(1, object)
+    within = not any(margin > 0 for margin in problem._outputs.all_margins(F, G)[0].tolist())
+    details[0], rejected = detail, vetoed and (not within or "partial" in (detail or ()))
+    return Values(F, G, np.array([sound and within]), np.array([rejected]), details)
 
 
 def read_outcomes(problem: Problem, outcomes: Iterable[Outcome]) -> Values:
-    outputs = problem._outputs
-    return _judge(outputs, [_read_row(outputs, outcome.F, outcome.G, outcome.feasible) for outcome in outcomes])
+    return _judge(problem._outputs, [_read_row(problem, it.F, it.G, it.feasible, Gaps.REFUSED) for it in outcomes])
 
 
-def read_many(problem: Problem, count: int, F: Any, G: Any, verdicts: Any) -> Values:
+def read_many(
+    problem: Problem, count: int, F: Any, G: Any, verdicts: Any, gaps: Gaps | list[Gaps] = Gaps.REFUSED
+) -> Values:
     outputs = problem._outputs
-    if (values := _read_arrays(outputs, count, F, G, verdicts)) is not None:
-        return values
+    if gaps in (Gaps.REFUSED, Gaps.DEFERRED) and not problem._formulas:
+        values = _read_arrays(outputs, count, F, G, verdicts)
+        if values is not None and (gaps is Gaps.REFUSED or not _has_nan(values.F, G)):
+            return values
     G, verdicts = ([given] * count if _checks.is_bool(given) else given for given in (G, verdicts))
-    given = zip(rows_of(F, count, "F"), rows_of(G, count, "G"), rows_of(verdicts, count, "feasible"), strict=True)
+    columns = rows_of(F, count, "F"), rows_of(G, count, "G"), rows_of(verdicts, count, "feasible")
     rows = []
-    for index, row in enumerate(given):
+    for index, row in enumerate(zip(*columns, gaps if isinstance(gaps, list) else [gaps] * count, strict=True)):
         try:
-            rows.append(_read_row(outputs, *row))
+            rows.append(_read_row(problem, *row))
         except AskTellError as error:
             raise AskTellError(f"In row {index} of the batch: {error} Nothing was stored.") from None
     return _judge(outputs, rows)
+
+
+def _has_nan(F: Floats, G: Any) -> bool:
+    return bool(np.isnan(F).any() or (G is not None and np.isnan(G).any()))
 
 
 def rows_of(given: Any, count: int, what: str) -> Sequence[Any]:
@@ -92,15 +101,17 @@ def _read_arrays(outputs: Outputs, count: int, F: Any, G: Any, verdicts: Any) ->
     if verdicts is not None:
         feasible &= verdicts
     if G is None and (verdicts is not None or not width):
-        return Values(objectives, np.full((count, width), np.nan), feasible, np.zeros(count, bool))
-    if (outputs.any_measured and outputs.any_pass_fail) or not _is_array(
+        constraints = np.full((count, width), np.nan)
+    elif (outputs.any_measured and outputs.any_pass_fail) or not _is_array(
         G, "b" if outputs.any_pass_fail else "fiu", count, width
     ):
         return None
-    constraints = np.array(G, dtype=np.float64, order="C")
-    margins = outputs.margins(constraints)
-    rejected = np.zeros(count, bool) if verdicts is None else ~verdicts & (margins > 0).any(axis=1)
-    return Values(objectives, constraints, feasible & (margins <= 0).all(axis=1), rejected)
+    else:
+        constraints = np.array(G, dtype=np.float64, order="C")
+        feasible &= ~np.isnan(constraints).any(axis=1)
+    within = outputs.within(objectives, constraints)
+    rejected = np.zeros(count, bool) if verdicts is None else ~verdicts & ~within
+    return Values(objectives, constraints, feasible & within, rejected, np.empty(count, object))
 
 
 def _is_single_check(outputs: Outputs) -> bool:
@@ -112,11 +123,13 @@ def _judge(outputs: Outputs, rows: list[_Row]) -> Values:
     F = np.array([row[0] for row in rows], dtype=np.float64).reshape(len(rows), len(outputs.signs))
     G = np.array([row[1] for row in rows], dtype=np.float64).reshape(len(rows), len(outputs.pass_fail))
     sound, vetoed = (np.array([row[part] for row in rows], dtype=bool) for part in (2, 3))
-    violates = (outputs.margins(G) > 0).any(axis=1)
-    return Values(F, G, sound & ~violates, vetoed & violates)
+    within, details = outputs.within(F, G), np.empty(len(rows), object)
+    details[:] = [row[4] for row in rows]
+    return Values(F, G, sound & within, vetoed & (~within | flagged(details, "partial")), details)
 
 
-def _read_row(outputs: Outputs, F: Any, G: Any, verdict: Any) -> _Row:
+def _read_row(problem: Problem, F: Any, G: Any, verdict: Any, gaps: Gaps) -> _Row:
+    outputs = problem._outputs
     if verdict is not None and not _checks.is_bool(verdict):
         raise AskTellError(f"feasible must be True (passed) or False (failed), not {show(verdict)}.")
     if _checks.is_bool(G) and not _is_single_check(outputs):
@@ -124,8 +137,9 @@ def _read_row(outputs: Outputs, F: Any, G: Any, verdict: Any) -> _Row:
             raise AskTellError(f"G is the verdict {G} but feasible is {verdict}. Give one verdict.")
         G, verdict = None, G
     G, verdict = folded(outputs, G, verdict)
-    told_f = _in_order(F, outputs.objective_names, "objective", "F")
-    told_g = _in_order(G, outputs.constraint_names, "constraint", "G")
+    F, G, records = _without_records(problem, F, G) if problem._records else (F, G, {})
+    told_f = _in_order(F, outputs.objective_names, outputs.told_objectives, "objective", "F")
+    told_g = _in_order(G, outputs.constraint_names, outputs.told_constraints, "constraint", "G")
     objectives = [
         math.nan if value is None else _checks.number(value, f"The objective {name!r}")
         for name, value in zip(outputs.objective_names, told_f, strict=True)
@@ -134,30 +148,67 @@ def _read_row(outputs: Outputs, F: Any, G: Any, verdict: Any) -> _Row:
         _constraint_value(name, is_check, value)
         for name, is_check, value in zip(outputs.constraint_names, outputs.pass_fail.tolist(), told_g, strict=True)
     ]
-    broken = any(told is not None and not math.isfinite(v) for told, v in zip(told_f, objectives, strict=True))
-    broken |= any(told is not None and math.isnan(v) for told, v in zip(told_g, constraints, strict=True))
-    if verdict is None and not broken and (missing := _unmeasured(outputs.constraint_names, told_g)):
-        raise AskTellError(
-            f"The result has no value for the constraint {missing}. "
-            "Give every constraint in G, or a verdict on the whole design with feasible=True or feasible=False."
+    vetoed, detail = verdict is not None and not verdict, {"records": records} if records else {}
+    if gaps is Gaps.ALLOWED:
+        flags: dict[str, Any] = {"partial": True} | ({"passed": True} if verdict else {})
+        return objectives, constraints, False, vetoed, detail | flags
+    told_nan = any(told is not None and math.isnan(v) for told, v in zip(told_f, objectives, strict=True))
+    told_nan |= any(told is not None and math.isnan(v) for told, v in zip(told_g, constraints, strict=True))
+    if vetoed or told_nan or math.inf in objectives or -math.inf in objectives:
+        flags = {"broken": True} if told_nan and not vetoed and gaps is Gaps.DEFERRED else {}
+        return objectives, constraints, False, vetoed, detail | flags or None
+    formulas = problem._formulas
+    missing = [] if verdict else _unmeasured(outputs.constraint_names, told_g, formulas.names)
+    if not missing:
+        missing = _unmeasured(outputs.objective_names, told_f, formulas.names)
+        missing += [name for name in formulas.records if name not in records]
+        if not missing or not outputs.within(np.array([objectives]), np.array([constraints]))[0]:
+            return objectives, constraints, not missing, False, detail or None
+    if gaps is Gaps.REFUSED:
+        raise AskTellError(lacking(problem, missing))
+    return objectives, constraints, False, False, detail | {"partial": True} | ({"passed": True} if verdict else {})
+
+
+def lacking(problem: Problem, names: list[str]) -> str:
+    """The message for a result that does not have these outputs."""
+    later = "To store what there is so far, pass partial=True."
+    if constraints := [name for name in names if name in problem.constraints]:
+        return (
+            f"The result has no value for the constraint {', '.join(map(repr, constraints))}. "
+            "Give every constraint in G, or a verdict on the whole design with feasible=True or feasible=False. "
+            f"{later}"
         )
-    sound = not broken and (verdict is None or bool(verdict))
-    if sound and (missing := _unmeasured(outputs.objective_names, told_f)):
-        if not (outputs.margins(np.array([constraints])) > 0).any():
-            raise AskTellError(
-                f"The result has no value for the objective {missing}. Give every objective; for a design that was "
-                "rejected without them pass feasible=False, and for an evaluation that broke call fail()."
-            )
-        sound = False
-    return objectives, constraints, sound, verdict is not None and not verdict
+    if objectives := [name for name in names if name in problem.objectives]:
+        return (
+            f"The result has no value for the objective {', '.join(map(repr, objectives))}. Give every objective; "
+            "for a design that was rejected without them pass feasible=False, and for an evaluation that broke call "
+            f"fail(). {later}"
+        )
+    return f"The result has no value for the record {', '.join(map(repr, names))}, which a formula needs. {later}"
 
 
-def _unmeasured(names: list[str], values: Sequence[Any]) -> str:
-    return ", ".join(repr(name) for name, value in zip(names, values, strict=True) if value is None)
+def _unmeasured(names: list[str], values: Sequence[Any], formulas: list[str]) -> list[str]:
+    return [name for name, value in zip(names, values, strict=True) if value is None and name not in formulas]
 
 
-def _in_order(given: Any, names: list[str], what: str, argument: str) -> Sequence[Any]:
-    """One item for each name, None where there is none."""
+def _without_records(problem: Problem, F: Any, G: Any) -> tuple[Any, Any, dict[str, Any]]:
+    """Records are told by name, in either part."""
+    parts, records = [_checks.by_name(F, list(problem.objectives)), _checks.by_name(G, list(problem.constraints))], {}
+    for place, part in enumerate(parts):
+        if isinstance(part, Mapping):
+            records |= {name: value for name, value in part.items() if name in problem._records}
+            parts[place] = {name: value for name, value in part.items() if name not in problem._records}
+    return parts[0], parts[1], problem._read_records(records)
+
+
+def _in_order(given: Any, every: list[str], names: list[str], what: str, argument: str) -> Sequence[Any]:
+    """One item for `every` name, None where there is none. `names` are those that are told, and have no formula."""
+    if len(names) < len(every):
+        named = _checks.by_name(given, every)
+        for name in (name for name in every if name not in names and isinstance(named, Mapping) and name in named):
+            raise AskTellError(f"The {what} {name!r} is computed by its formula, so it is not told. Leave it out.")
+        told = dict(zip(names, _in_order(given, names, names, f"measured {what}", argument), strict=True))
+        return [told.get(name) for name in every]
     if given is None:
         return [None] * len(names)
     given = _checks.by_name(given, names)
