@@ -89,7 +89,7 @@ class Revision:
                 if is_indexed(self._old.variables[name]) or is_indexed(self.problem.variables[name]):
                     values = np.array([new.number(column, old.value(sources[name], value)) for value in values], float)
                 carried[rows, column] = values[places]
-            elif name in self._old.records:
+            else:
                 for row, told in enumerate(records or ()):
                     if told and name in told:
                         carried[row, column] = new.read_given({name: told[name]})[column]

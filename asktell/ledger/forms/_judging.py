@@ -81,6 +81,8 @@ def unmeasured(problem: Problem, values: Values, row: int) -> list[str]:
     outputs, one = problem._outputs, values.take([row])
     names, gaps = [*outputs.told_objectives, *outputs.told_constraints], np.hstack(_gaps(problem, one.F, one.G))[0]
     lacking = [name for name, is_gap in zip(names, gaps, strict=True) if is_gap]
+    if flagged(one.details, "passed")[0]:
+        lacking = [name for name in lacking if name not in problem.constraints]
     return lacking + [name for name in problem._formulas.records if name not in records_of(one.details)[0]]
 
 
