@@ -28,7 +28,8 @@ class Asking:
         self._holder, self._lease, self._now = holder, lease, time.time()
 
     def batch(self, count: int, wishes: Wishes) -> Batch:
-        given, parts = wishes.given, []
+        given = wishes.given
+        parts: list[tuple[Ints, Floats]] = []
         # The first design in which a shared variable exists settles it for the others.
         while count and wishes.same and (given is None or np.isnan(given[wishes.same]).any()):
             if not (first := self._take(1, given)):

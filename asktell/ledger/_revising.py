@@ -1,7 +1,6 @@
 """Changes a study's problem in place, and carries what was told under one problem over to another."""
 
 import logging
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,12 +47,15 @@ def revise(old: Problem, store: Store, header: Header, new: Problem, fill: Any, 
         records[trial] = detail and detail.get("records")
     X, queue = revision.designs(trials.X, records), revision.designs(store.queue())
     allowed, partial = new._outside(queue) == 0, flagged(after.details, "partial")
-    moved = (after.feasible & ~before.feasible, before.feasible & ~after.feasible & ~partial)
-    moved += (
-        (new._outside(after.X) > 0) & (old._outside(before.X) == 0),
-        partial & ~flagged(before.details, "partial"),
+    effects = Effects(
+        changes,
+        results=len(after.ids),
+        now_feasible=int((after.feasible & ~before.feasible).sum()),
+        now_infeasible=int((before.feasible & ~after.feasible & ~partial).sum()),
+        now_outside=int(((new._outside(after.X) > 0) & (old._outside(before.X) == 0)).sum()),
+        now_partial=int((partial & ~flagged(before.details, "partial")).sum()),
+        unqueued=int((~allowed).sum()),
     )
-    effects = Effects(changes, len(after.ids), *(int(rows.sum()) for rows in (*moved, ~allowed)))
     if dry_run:
         return effects
     filled = new._designs.read_given(fill or {})
@@ -105,7 +107,7 @@ def _named(problem: Problem, x: Floats | None, F: Floats, G: Any) -> dict[str, A
 def _still_vouched_for(old: Problem, new: Problem, G: Floats) -> Bools:
     """A pass that stood in for measurements says nothing about a constraint that is new or has become stricter."""
     harder = [not _implies(old.constraints.get(name), kind) for name, kind in new.constraints.items()]
-    vouched: Bools = ~np.isnan(G[:, np.array(harder, bool)]).any(axis=1)
+    vouched: Bools = ~np.any(np.isnan(G[:, np.array(harder, bool)]), axis=1)
     return vouched
 
 
@@ -147,7 +149,7 @@ def carried_report(old: Problem, new: Problem, store: Store, report: Report) -> 
     told = {*new._outputs.told_objectives, *new._outputs.told_constraints}
     found, targets = findings_of(old, report.values), report.targets
 
-    def design(x: Floats, base: Mapping[str, Any]) -> dict[str, Any]:
+    def design(x: Floats, base: dict[str, Any]) -> dict[str, Any]:
         values = {name: old._designs.value(c, x[c]) for c, name in enumerate(old.variables) if not np.isnan(x[c])}
         return {name: value for name, value in (base | values).items() if name in new.variables}
 

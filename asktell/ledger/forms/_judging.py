@@ -63,7 +63,7 @@ def judged(problem: Problem, X: Floats, findings: Findings, partial: Bools | boo
     F, G = formulas.computed(X, findings.F, findings.G, findings.records)
     lacks_F, lacks_G = (gaps.any(axis=1) for gaps in _gaps(problem, F, G))
     if formulas.records:
-        lacks_F |= [not records.keys() >= set(formulas.records) for records in findings.records]
+        lacks_F |= np.array([not records.keys() >= set(formulas.records) for records in findings.records], bool)
     within, gaps = outputs.within(F, G), lacks_F | lacks_G
     # A formula may have no value although all that it reads was told, as after a division by zero.
     vetoed = findings.vetoed | np.isinf(F).any(axis=1) | (~gaps & ~outputs.complete(F, G))

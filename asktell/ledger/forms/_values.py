@@ -193,7 +193,8 @@ def _unmeasured(names: list[str], values: Sequence[Any], formulas: list[str]) ->
 
 def _without_records(problem: Problem, F: Any, G: Any) -> tuple[Any, Any, dict[str, Any]]:
     """Records are told by name, in either part."""
-    parts, records = [_checks.by_name(F, list(problem.objectives)), _checks.by_name(G, list(problem.constraints))], {}
+    parts = [_checks.by_name(F, list(problem.objectives)), _checks.by_name(G, list(problem.constraints))]
+    records: dict[str, Any] = {}
     for place, part in enumerate(parts):
         if isinstance(part, Mapping):
             records |= {name: value for name, value in part.items() if name in problem._records}
