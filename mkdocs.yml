@@ -20,6 +20,9 @@ nav:
       - Pass/fail constraints: pass-fail.md
   - Running:
       - Resuming: resuming.md
+      - Steering the next designs: asking.md
+      - Partial results: partial-results.md
+      - Changing the problem: revising.md
       - Old results and new bounds: warm-start.md
       - Many workers: workers.md
       - PostgreSQL: postgresql.md
