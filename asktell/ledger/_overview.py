@@ -7,8 +7,8 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 from asktell.analysis._pareto import nondominated, representatives
+from asktell.ledger._judging import flagged
 from asktell.ledger._results import Results
-from asktell.ledger.forms._judging import flagged
 from asktell.problem._problem import Problem
 from asktell.storage._contract import Header, ResultRows, Store
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 from asktell._errors import AskTellError, ConflictError, show
+from asktell.ledger._judging import Findings, Values, findings_of, flagged, judged, unmeasured
 from asktell.ledger.forms._arguments import Report
-from asktell.ledger.forms._judging import Findings, Values, findings_of, flagged, judged, unmeasured
 from asktell.ledger.forms._values import lacking
 from asktell.problem._problem import Problem
 from asktell.storage._contract import ResultRows

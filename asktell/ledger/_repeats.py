@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from asktell._arrays import Floats, Ints
+from asktell.ledger._judging import Values
 from asktell.ledger.forms._arguments import Report
-from asktell.ledger.forms._judging import Values
 from asktell.ledger.forms._targets import matches
 from asktell.problem._problem import Problem
 from asktell.storage._contract import TOLD, Header, ResultRows, Store

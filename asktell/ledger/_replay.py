@@ -10,9 +10,9 @@ import numpy as np
 from asktell._arrays import Floats, Ints
 from asktell.algorithms import _registry, _snapshot
 from asktell.algorithms._base import NO_TICKET, Algorithm, Members, Observations, Pending, Request
+from asktell.ledger._judging import flagged
 from asktell.ledger._settings import current_algorithm
 from asktell.ledger._status import finished
-from asktell.ledger.forms._judging import flagged
 from asktell.problem._problem import Problem
 from asktell.storage._contract import TICKET_COLUMNS, Header, ResultRows, Snapshot, Store
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from asktell._arrays import Bools, Floats, Ints
 from asktell._errors import AskTellError, import_extra, show
 from asktell.ledger import _verdicts
-from asktell.ledger.forms._judging import flagged, records_of
+from asktell.ledger._judging import flagged, records_of
 from asktell.problem._problem import Problem
 from asktell.storage._contract import ResultRows
 from asktell.tables._html import Table

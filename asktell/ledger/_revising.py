@@ -8,9 +8,9 @@ import numpy as np
 from asktell._arrays import Bools, Floats
 from asktell.algorithms import _registry
 from asktell.ledger import _repeats
+from asktell.ledger._judging import Findings, Values, findings_of, flagged, judged
 from asktell.ledger._settings import current_algorithm
 from asktell.ledger.forms._arguments import Report, read_report
-from asktell.ledger.forms._judging import Findings, Values, findings_of, flagged, judged
 from asktell.problem._constraints import AtLeast, AtMost, Between, Constraint, EqualTo, PassFail
 from asktell.problem._problem import Problem
 from asktell.problem._revision import Revision, differences

@@ -8,10 +8,10 @@ import numpy as np
 from asktell._arrays import Floats, Ints
 from asktell._errors import ConflictError, show
 from asktell.ledger import _partial, _repeats
+from asktell.ledger._judging import Values, findings_of, flagged, judged
 from asktell.ledger._repeats import Measurement
 from asktell.ledger._status import finished
 from asktell.ledger.forms._arguments import Report, joined
-from asktell.ledger.forms._judging import Values, findings_of, flagged, judged
 from asktell.ledger.forms._targets import Targets, look_up
 from asktell.problem._problem import Problem
 from asktell.storage._contract import FAILED, PENDING, TOLD, WITHDRAWN, Header, Hold, NewResults, ResultRows, Store

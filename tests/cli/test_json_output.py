@@ -50,7 +50,7 @@ def test_whatever_a_simulator_prints_goes_to_standard_error(workers, tmp_path):
 
 
 def test_epanet_prints_nothing_into_the_json(tmp_path):
-    study = ROOT / "tests" / "water" / "cases" / "age_stdout.toml"
+    study = ROOT / "tests" / "adapters" / "water" / "cases" / "age_stdout.toml"
     assert json.loads(in_a_process("run", study, "--json", "--budget", "3", folder=tmp_path).stdout)["told"] == 3
     done = in_a_process("network", "age_stdout.db", "0", "--study", study, "--inp", "a.inp", "--json", folder=tmp_path)
     assert json.loads(done.stdout) == {"inp": "a.inp"}

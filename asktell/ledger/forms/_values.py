@@ -12,8 +12,8 @@ from asktell._arrays import Bools, Floats
 from asktell._checks import is_frame, is_sequence
 from asktell._errors import AskTellError, show, suggest
 from asktell.ledger._earlier import folded
-from asktell.ledger.forms._judging import Values as Values
-from asktell.ledger.forms._judging import flagged
+from asktell.ledger._judging import Values as Values
+from asktell.ledger._judging import flagged
 from asktell.ledger.forms._outcome import Outcome
 from asktell.problem._outputs import Outputs
 from asktell.problem._problem import Problem
