@@ -3,7 +3,8 @@
 python -m benchmarks.kills [--kills 200] [--storage PATH_OR_URL]
 
 Half of them run `optimize` and half a hand-written loop. Each writes down a result only after the study has
-acknowledged it. Without --storage the run is made on a new SQLite file and on a new PostgreSQL server.
+acknowledged it. On SQLite, a thread of each also copies the open files. Onlookers keep looking in.
+Without --storage the run is made on a new SQLite file and on a new PostgreSQL server.
 """
 
 import argparse
@@ -11,12 +12,16 @@ import json
 import logging
 import os
 import random
+import shutil
 import sqlite3
 import sys
 import tempfile
+import threading
 import time
+import uuid
 from collections import Counter
-from contextlib import closing
+from contextlib import closing, suppress
+from logging.handlers import BufferingHandler
 from pathlib import Path
 
 import asktell as at
@@ -29,6 +34,8 @@ LEASE_SECONDS = 3.0
 BUDGET_AHEAD = 400
 RESULTS_BETWEEN_KILLS = 10
 STALLED_SECONDS = 240
+SECONDS_BETWEEN_BACKUPS = 0.5
+WHOLE, SPOKEN, SILENT = "Backups that are whole", "Backups that say they are not", "Backups short in silence"
 
 
 def write(storage, folder, by_hand):
@@ -45,12 +52,58 @@ def write(storage, folder, by_hand):
         os.write(receipts, json.dumps([trial, list(unacknowledged.pop().values())]).encode() + b"\n")
 
     with at.Study.load(storage) as study:
+        if "://" not in storage:
+            threading.Thread(target=back_up, args=(storage, folder), daemon=True).start()
         while not study.status().done:
             if not by_hand:
                 study.optimize(evaluate, progress=acknowledge)
             while by_hand and (trial := study.ask()):
                 acknowledge(trial=study.tell(trial, *evaluate(trial.params)))
             time.sleep(0.1)
+
+
+def back_up(path, folder):
+    """From a writer's own process and at any moment, so that closing the files drops SQLite's locks on them."""
+    while True:
+        time.sleep(random.uniform(0, 2 * SECONDS_BETWEEN_BACKUPS))
+        acknowledged = (folder / "receipts").read_bytes().count(b"\n")
+        draft = Path(shutil.copy(path, folder / f"{os.getpid()}.part"))
+        draft.rename(folder / f"{acknowledged}-{uuid.uuid4().hex}.backup")
+        for end in ("-wal", "-shm"):  # as a zip of the folder would
+            with suppress(FileNotFoundError):
+                Path(path + end).read_bytes()
+
+
+def look_in(storage, folder):
+    """As `asktell status` does, and as any other client might. Each connects anew, and tidies up if it is the last."""
+    with (folder / "looks").open("ab", buffering=0) as looks:
+        while not (folder / "done").exists():
+            with at.Study.load(storage) as study:
+                study.status()
+            if "://" in storage:
+                query(storage, "SELECT count(*) FROM asktell.results")
+            else:
+                with closing(sqlite3.connect(storage, timeout=STALLED_SECONDS)) as connection:
+                    connection.execute("SELECT count(*) FROM results").fetchall()
+            looks.write(b"..")
+            time.sleep(0.1)
+
+
+def verdict_on(backup):
+    """Its name starts with the number of results that were acknowledged before it was made."""
+    log, warnings = logging.getLogger("asktell"), BufferingHandler(100)
+    log.addHandler(warnings)
+    try:
+        with at.Study.load(backup) as study:
+            has_all = len(study.results()) >= int(backup.name.partition("-")[0])
+    except at.StorageError as error:
+        return SPOKEN if "damaged" in str(error) or "incomplete" in str(error) else SILENT
+    finally:
+        log.removeHandler(warnings)
+        backup.unlink()
+    if any("incomplete" in record.getMessage() for record in warnings.buffer):
+        return SPOKEN
+    return WHOLE if has_all else SILENT
 
 
 def let_them_work(study):
@@ -71,6 +124,7 @@ def run(storage, kills):
         (folder / "receipts").touch()
         study = at.Study(PROBLEM, storage, budget=BUDGET_AHEAD, algorithm=ALGORITHM, seed=1, lease=LEASE_SECONDS)
         writers = [start(write, storage, folder, slot % 2) for slot in range(PROCESSES)]
+        onlooker = start(look_in, storage, folder)
         while landed < kills and not any(code > 0 for code in exit_codes):
             let_them_work(study)
             time.sleep(rng.uniform(0, 0.05))
@@ -82,11 +136,19 @@ def run(storage, kills):
             writers[slot] = start(write, storage, folder, slot % 2)
         for writer in writers:
             writer.join()
-        exit_codes += [writer.exitcode for writer in writers]
+        (folder / "done").touch()
+        onlooker.join()
+        exit_codes += [process.exitcode for process in (*writers, onlooker)]
+        verdicts = Counter(map(verdict_on, list(folder.glob("*.backup"))))
+        outside = {"Looks by onlookers": (folder / "looks").stat().st_size}
+        outside |= {verdict: verdicts[verdict] for verdict in (WHOLE, SPOKEN, SILENT)}
         lines = (folder / "receipts").read_text().splitlines()
     with study:
-        figures = {"Kills": landed} | audit(study, [json.loads(line) for line in lines])
-    return figures | {"Errors in writers": sum(code > 0 for code in exit_codes), "Integrity check": integrity(storage)}
+        figures = {"Kills": landed} | audit(study, [json.loads(line) for line in lines]) | outside
+    return figures | {
+        "Errors in processes": sum(code > 0 for code in exit_codes),
+        "Integrity check": integrity(storage),
+    }
 
 
 def audit(study, receipts):
@@ -120,7 +182,7 @@ def integrity(storage):
 
 
 def is_sound(figures):
-    faults = ("Acknowledged but missing", "Ids asked or told twice", "Errors in writers")
+    faults = ("Acknowledged but missing", "Ids asked or told twice", "Errors in processes", SILENT)
     return (
         figures["Budget"] == figures["Results"] == figures["Distinct designs"]
         and figures["Acknowledged"] >= figures["Budget"] - figures["Kills"]

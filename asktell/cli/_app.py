@@ -1,9 +1,12 @@
 """Puts the commands together, and turns their errors into messages and exit codes."""
 
+import errno
 import gc
 import logging
+import os
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -52,6 +55,8 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "list": _list.list_names,
 }
 
+_DISK_REFUSALS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
 # Typer carries its own copy of Click in some releases and not in others, and exports this base class in none.
 _UsageError: Any = next(cls for cls in typer.BadParameter.__mro__ if cls.__name__ == "ClickException")
 
@@ -65,7 +70,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     try:
         caller = OWN_PROCESS if arguments is None else None
-        return int(_app_for(first)(arguments, prog_name="asktell", standalone_mode=False, obj=caller) or 0)
+        code = int(_app_for(first)(arguments, prog_name="asktell", standalone_mode=False, obj=caller) or 0)
+        sys.stdout.flush()  # or a full disk would show only as Python ends
+        return code
+    except OSError as error:
+        if error.errno not in _DISK_REFUSALS:
+            raise
+        _drop_unwritable_output()
+        note(f"Error: Cannot write {error.filename or 'the output'}: {error.strerror}. Make room, or write elsewhere.")
+        return USER_ERROR
     except AskTellError as error:
         note(f"Error: {in_command_words(str(error))}")
         return USER_ERROR
@@ -77,6 +90,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return INTERRUPTED
     finally:
         log.removeHandler(handler)
+
+
+def _drop_unwritable_output() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
 
 def _app_for(word: str) -> typer.Typer:

@@ -22,6 +22,7 @@ from asktell.cli._json_output import json_stream
 from asktell.cli._wording import without_password
 from asktell.ledger._ledger import DEFAULT_NAME as DEFAULT_NAME
 from asktell.ledger._results import Results
+from asktell.storage._urls import as_shown
 from asktell.study._study import Study
 from asktell.tables._numbers import COMMA, POINT
 from asktell.tables._text import counted, printable
@@ -93,7 +94,7 @@ def show_results(results: Results, *, verdicts: bool) -> None:
 
 def command_line(command: str, db: str, name: str, *rest: object) -> str:
     """A command on this study that the user can copy, except for a password."""
-    words = [command, without_password(db), *map(str, rest), *(["--name", name] if name != DEFAULT_NAME else [])]
+    words = [command, as_shown(db), *map(str, rest), *(["--name", name] if name != DEFAULT_NAME else [])]
     return f"asktell {quoted(words)}"
 
 

@@ -3,8 +3,8 @@
 from dataclasses import asdict
 
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, listed_ids, open_study, show, show_json
-from asktell.cli._wording import without_password
 from asktell.ledger._status import Status
+from asktell.storage._urls import as_shown
 from asktell.study._study import Study
 from asktell.tables._text import counted
 from asktell.views._terminal import one_line, wrapped
@@ -25,7 +25,7 @@ def status(db: Db, name: Name = DEFAULT_NAME, as_json: Json = False) -> None:
 
 def show_status(study: Study, db: str) -> None:
     now, problem = study.status(), study.problem
-    title = without_password(db) + ("" if study.name == DEFAULT_NAME else f", study {study.name!r}")
+    title = as_shown(db) + ("" if study.name == DEFAULT_NAME else f", study {study.name!r}")
     aims = ", ".join(f"{'least' if sense == 'min' else 'most'} {name}" for name, sense in problem.objectives.items())
     outside = f", of which {now.outside:,} from outside the budget" if now.outside else ""
     lines = {

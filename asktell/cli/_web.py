@@ -1,5 +1,9 @@
 """`asktell serve` and `asktell report`."""
 
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -53,10 +57,25 @@ def serve(
         else:
             show(server.url)
         note("Open this address in a browser. Programs find the routes at /openapi.json. Ctrl-C stops the server.")
-        try:
+        with suppress(KeyboardInterrupt), _stopped_by_signals(server.stop):
             server.run()
-        except KeyboardInterrupt:
-            note("Stopped. Every result that was acknowledged is stored.")
+    with suppress(OSError):  # after SIGHUP there is no terminal
+        note("Stopped. Every result that was acknowledged is stored.")
+
+
+@contextmanager
+def _stopped_by_signals(stop: Callable[[], None]) -> Iterator[None]:
+    """`kill` and a closed terminal end the server as Ctrl-C does, so that the study is closed. nohup still works."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    is_main = threading.current_thread() is threading.main_thread()
+    ours = [number for number in numbers if is_main and signal.getsignal(number) == signal.SIG_DFL]
+    for number in ours:
+        signal.signal(number, lambda *_: stop())
+    try:
+        yield
+    finally:
+        for number in ours:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def report(

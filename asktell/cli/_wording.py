@@ -2,9 +2,12 @@
 
 import re
 
+# A password may hold any character, so all is hidden up to the last place where it could end.
 _PASSWORDS = (
-    re.compile(r"(\w\w:[/\\]{1,2}[^\s:/\\]*:)[^\n]*?(?=@[^\s@]*(?:\s|$))"),  # as a Path, a URL has one slash
-    re.compile(r"([?&](?:ssl)?(?:password|token)=)[^\s&'\"]+", re.IGNORECASE),
+    re.compile(  # as a Path, a URL has one slash; and after user@host, a number is a port
+        r"(\w\w:[/\\]{1,2}(?:[^\s:/\\@]*:|[^\s:/\\]*:(?!\d+[/?\s])))(?!\*\*\*@).*(?=@)", re.DOTALL
+    ),
+    re.compile(r"((?:[?&;](?:ssl)?|\s|^)password\s*=|[?&]token=).+", re.IGNORECASE | re.DOTALL),
 )
 
 # The library's advice names Python calls. Here are the commands that do the same.
@@ -26,9 +29,12 @@ _COMMAND_FOR = {
 
 
 def without_password(text: str) -> str:
-    for pattern in _PASSWORDS:
-        text = pattern.sub(r"\1***", text)
-    return text
+    """For text that may quote a URL which was never read, such as one given in the wrong place."""
+    spans = [(found.end(1), found.end()) for pattern in _PASSWORDS if (found := pattern.search(text))]
+    if not spans:
+        return text
+    starts, ends = zip(*spans, strict=True)
+    return f"{text[: min(starts)]}***{text[max(ends) :]}"
 
 
 def in_command_words(message: str) -> str:

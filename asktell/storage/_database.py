@@ -6,11 +6,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import sqlalchemy as sa
 
 from asktell._errors import StorageError
+from asktell.storage._waiting import Wait
 
 _inherited: list[object] = []  # connections from before a fork: closing them here would disturb the parent's
 
@@ -18,6 +19,7 @@ _REPEATS = 5
 
 P = ParamSpec("P")
 T = TypeVar("T")
+Query: TypeAlias = tuple[sa.ClauseElement, Mapping[str, Any]]
 
 
 class CutOffError(StorageError):
@@ -57,11 +59,18 @@ class Database(ABC):
         self._pid = os.getpid()
         self._connection: sa.Connection | None = None
         self._cursor: Any = None
+        self._sessions = 0
+        self._wait = Wait(self)
+        """That of the session under way. It includes the time spent behind other threads."""
         self._compiled: dict[sa.ClauseElement, tuple[str, dict[str, Any]]] = {}
 
     @abstractmethod
-    def begin(self, write: bool) -> None:
-        """Start a transaction, on a connection that is in autocommit mode."""
+    def begin(self, write: bool) -> bool:
+        """Start a transaction, on a connection that is in autocommit mode. False if it has to be tried again."""
+
+    @abstractmethod
+    def is_busy(self, error: Exception) -> bool:
+        """Whether a driver's error says only that someone else holds a lock."""
 
     @abstractmethod
     def commit(self) -> None: ...
@@ -97,9 +106,19 @@ class Database(ABC):
         """Keeps others from adding a table or a study, where a write transaction does not do that by itself."""
         return nullcontext()
 
-    def is_stale(self) -> bool:
-        """Whether the connection must be made anew for each session."""
+    def end(self) -> None:  # noqa: B027
+        """Called after every `begin`, whatever came of it."""
+
+    def is_passing(self) -> bool:
+        """Whether the connection is to be closed after each session."""
         return False
+
+    def wait_for_lock(self, wait: Wait) -> None:
+        if not wait.for_lock():
+            raise StorageError(
+                f"Cannot use {self.location}: another program has kept it locked for {wait.seconds:.0f} s. Close that "
+                "program and try again. Nothing was stored, and earlier results are safe."
+            )
 
     def failure(self, error: Exception) -> StorageError:
         return StorageError(self.explain(error))
@@ -120,10 +139,13 @@ class Database(ABC):
         """Exclusive use of the connection, with the driver's errors put into words."""
         if self._pid != os.getpid():
             _inherited.append((self._connection, self._cursor))
-            self._pid, self._lock, self._connection = os.getpid(), threading.RLock(), None
+            self._pid, self._lock, self._connection, self._sessions = os.getpid(), threading.RLock(), None, 0
+        wait = Wait(self)
         with self._lock:
+            self._wait = wait
+            self._sessions += 1
             try:
-                if self._connection is None or self.is_stale():
+                if self._connection is None:
                     self.close()
                     self._open()
                 yield
@@ -131,18 +153,42 @@ class Database(ABC):
                 failure = self.failure(getattr(error, "orig", error))
                 self.close()  # the next call starts afresh, and succeeds if the cause is gone
                 raise failure from error
+            finally:
+                self._sessions -= 1
+                if not self._sessions and self.is_passing():
+                    self.close()
 
     @contextmanager
-    def transaction(self, *, write: bool) -> Iterator[None]:
-        with self.session():
-            try:
-                self.begin(write)
-                yield
-                self.commit()
-            except BaseException:
-                with suppress(self.driver_error):  # the database may have rolled back by itself
-                    self.run("ROLLBACK")
+    def transaction(self, *, write: bool, first: Query | None = None) -> Iterator[list[tuple[Any, ...]]]:
+        """Gives the rows of the query `first`, which may take a lock. Other threads have their turn while it waits."""
+        wait = Wait(self)
+        while True:
+            with self.session():
+                committed = False
+                try:
+                    if (rows := self._start(write, first)) is not None:
+                        yield rows
+                        self.commit()
+                        committed = True
+                        return
+                finally:
+                    try:
+                        if not committed and self._connection is not None:
+                            with suppress(self.driver_error):  # the database may have rolled back by itself
+                                self.run("ROLLBACK")
+                    finally:
+                        self.end()
+            self.wait_for_lock(wait)
+
+    def _start(self, write: bool, first: Query | None) -> list[tuple[Any, ...]] | None:
+        try:
+            if not self.begin(write):
+                return None
+            return self.query(*first) if first else []
+        except self.driver_error as error:
+            if not self.is_busy(error):
                 raise
+            return None
 
     def run(self, sql: str) -> list[tuple[Any, ...]]:
         """Run fixed SQL of one dialect."""

@@ -1,6 +1,7 @@
 """Brings a database to the newest schema, or says why it must be left alone."""
 
 import threading
+from contextlib import ExitStack
 from importlib import resources
 
 from asktell._errors import StorageError
@@ -59,13 +60,8 @@ def _upgrade(database: Database) -> None:
     settings = config.Config()
     settings.set_main_option("script_location", _scripts().replace("%", "%%"))
     # With SQLAlchemy's transaction open as well, Alembic leaves the commit to us: all steps happen, or none.
-    with (
-        _alembic_lock,
-        database.alone(),
-        database.session(),
-        database.connection.begin(),
-        database.transaction(write=True),
-    ):
+    with _alembic_lock, database.alone(), database.session(), ExitStack() as later, database.transaction(write=True):
+        later.enter_context(database.connection.begin())
         revision = _revision(database)  # another process may have been quicker
         if revision == _schema.REVISION:
             return

@@ -1,16 +1,15 @@
 """From what a user gives as `storage` to a store."""
 
 import os
-import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import sqlalchemy as sa
 
 from asktell._errors import AskTellError, StorageError, show, suggest
-from asktell.storage import _migrate, _sql, _statements
+from asktell.storage import _migrate, _sql, _statements, _urls
 from asktell.storage._contract import Header, Store
 from asktell.storage._database import Database
 from asktell.storage._memory import MemoryStore
@@ -19,10 +18,7 @@ from asktell.storage._sqlite import SQLite
 
 Storage: TypeAlias = str | os.PathLike[str] | sa.URL | None
 
-_URL_FORMS = "sqlite:///study.db or postgresql://user:password@host/database"
-# What is left of a URL after a slip or after Path(), and the keyword form of PostgreSQL's own programs.
-_MANGLED_URL = re.compile(r"(^|[/\\])postgres(ql)?(\+\w+)?:|:[/\\][^/\\]*:[^/\\]*@|(^|\s)(password|dbname)\s*=", re.I)
-_STRAY_AT = re.compile(r"(@|password=).*@", re.S)
+_YES = ("1", "true", "True", "yes", "on")
 
 
 def find_store(storage: Storage, name: str) -> Store | None:
@@ -58,7 +54,7 @@ def load_store(storage: Storage, name: str) -> Store:
         if _migrate.prepare(database, create=False):
             with database.transaction(write=False):
                 names = [name for (name,) in database.query(_statements.study_names, {})]
-        advice = suggest(name, names) if names else "It is empty. A copy of a study in use also needs its -wal file."
+        advice = suggest(name, names) if names else "It is empty."
         raise StorageError(f"{database.location} holds no study named {name!r}. {advice}")
 
 
@@ -77,28 +73,21 @@ def opened(storage: Storage, *, create: bool) -> Iterator[Database | None]:
         raise
 
 
-def _connect(storage: Storage, create: bool) -> Database | None:
+def _connect(storage: Storage, create: bool, read_only: bool = False) -> Database | None:
     if storage is None or storage == ":memory:":
         return None
-    if isinstance(storage, sa.URL) or (isinstance(storage, str) and "://" in storage):
-        url = _read_url(storage)
+    if isinstance(storage, str | sa.URL) and _urls.is_url(storage):
+        url = _urls.read_url(storage)
         if url.get_backend_name().lower() in ("postgresql", "postgres"):
             return PostgreSQL(url)
         if url.get_backend_name() != "sqlite":
             raise AskTellError(f"asktell cannot store studies in {url.get_backend_name()!r}. Use SQLite or PostgreSQL.")
-        return _connect(url.database or None, create)
-    if isinstance(storage, str | bytes | os.PathLike) and _MANGLED_URL.search(os.fsdecode(storage)):
-        raise AskTellError(f"The storage is neither a path nor a URL. A URL is text such as {_URL_FORMS}.")
+        mode, path = url.query.get("mode"), url.database or ""
+        read_only = mode == "ro" or url.query.get("immutable") in _YES
+        path = path.removeprefix("file:") if url.query.get("uri") in _YES else path
+        return _connect(path or None, create and mode != "rw", read_only)
+    if isinstance(storage, str | bytes | os.PathLike):
+        _urls.check_path(os.fsdecode(storage))
     if not isinstance(storage, str | os.PathLike) or not os.fspath(storage) or "\0" in os.fsdecode(storage):
         raise AskTellError(f"storage must be a path, a URL, or None for memory, not {show(storage)}.")
-    return SQLite(Path(storage), create=create)
-
-
-def _read_url(given: str | sa.URL) -> sa.URL:
-    """No message repeats the text, since it may hold a password."""
-    if isinstance(given, str) and _STRAY_AT.search(given) and not given.startswith("sqlite"):
-        # The end of the password would be taken for the host, and so be shown and sent to a name server.
-        raise AskTellError("The storage URL has an @ too many. In a user's name or a password, write it as %40.")
-    with suppress(sa.exc.ArgumentError, ValueError):
-        return sa.make_url(given)
-    raise AskTellError(f"The storage URL cannot be read. It looks like {_URL_FORMS}.")
+    return SQLite(Path(storage), create=create, read_only=read_only)

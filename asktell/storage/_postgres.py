@@ -1,6 +1,5 @@
 """What is particular to PostgreSQL: its locks, and a server that may go away and come back."""
 
-import logging
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -11,8 +10,8 @@ import sqlalchemy as sa
 from asktell._errors import StorageError, import_extra
 from asktell.storage import _schema, _statements
 from asktell.storage._database import CutOffError, Database
-
-_log = logging.getLogger("asktell")
+from asktell.storage._urls import is_secret, without_secrets
+from asktell.storage._waiting import Wait
 
 SCHEMA = "asktell"
 """The tables have a schema of their own, since other programs also call theirs `studies` and `trials`."""
@@ -36,6 +35,8 @@ SET idle_in_transaction_session_timeout = '10min';
 -- Every statement is a look-up by key. A plan made while the tables were tiny would scan them once they are not.
 SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off;
 SET jit = off;
+-- Locks are waited for in turns, so that the wait can be announced and ended.
+SET lock_timeout = '3s';
 -- An acknowledged result is on disk, whatever the server's default.
 SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
 """
@@ -47,24 +48,33 @@ _event_time = sa.select(_schema.events.c.at).where(
 )
 
 
-def without_secrets(url: sa.URL) -> str:
-    """The address alone. Options are left out, since a password can be one of them."""
-    place = {key: url.query[key] for key in ("host", "port", "dbname", "service") if key in url.query}
-    return sa.URL.create("postgresql", url.username, None, url.host, url.port, url.database, place).render_as_string()
+def _check_options(url: sa.URL) -> None:
+    """The driver would quote an unknown option, which may be what follows an & in the password."""
+    known = {option.keyword.decode() for option in import_extra("psycopg", "postgres").pq.Conninfo.get_defaults()}
+    has_secret = any(map(is_secret, url.query))
+    if has_secret and not url.query.keys() <= known | {"prepare_threshold"}:
+        raise StorageError(
+            "The storage URL has an option that PostgreSQL does not know. Check their spelling, and write an & in a "
+            "password as %26."
+        )
 
 
 class PostgreSQL(Database):
     def __init__(self, url: sa.URL) -> None:
         self.driver_error = import_extra("psycopg", "postgres").Error
+        _check_options(url)
         self.location = without_secrets(url)
         self._has_connected = False
         self._last_event: Mapping[str, Any] | None = None
         url = url.set(drivername="postgresql+psycopg", query={**_CONNECTION_DEFAULTS, **url.query})
-        super().__init__(sa.create_engine(url, poolclass=sa.NullPool, isolation_level="AUTOCOMMIT"))
+        try:
+            super().__init__(sa.create_engine(url, poolclass=sa.NullPool, isolation_level="AUTOCOMMIT"))
+        except sa.exc.ArgumentError:
+            raise StorageError("The storage URL must have one port, a number, for each host.") from None
 
     def _open(self) -> None:
         """A server that has answered before is waited for. A wrong address is reported at once."""
-        started, warned = time.monotonic(), False
+        wait = self._wait
         while True:
             try:
                 super()._open()
@@ -75,20 +85,18 @@ class PostgreSQL(Database):
                 self.close()
                 cause = _words(getattr(error, "orig", error))
                 passing = self._has_connected or any(words in cause for words in _PASSING)
-                if not passing or any(w in cause for w in _LASTING) or time.monotonic() > started + self.patience:
+                if not passing or any(w in cause for w in _LASTING) or wait.is_over():
                     raise StorageError(
                         f"Cannot connect to {self.location}: {cause}. Check the address, the user and the password, "
                         "that the server is running, and that the database has been created."
                     ) from None
-                if not warned:
-                    _log.warning("%s does not answer. Waiting up to %.0f s for it.", self.location, self.patience)
-                warned = True
+                wait.announce("does not answer")
                 time.sleep(_RECONNECT_SECONDS)
 
     def _is_cut_off(self) -> bool:
         return bool(self._cursor.connection.closed)
 
-    def begin(self, write: bool) -> None:
+    def begin(self, write: bool) -> bool:
         self._last_event = None
         # A writer first locks its study's header, and from then on must see all that was committed before.
         sql = "BEGIN ISOLATION LEVEL READ COMMITTED" if write else "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
@@ -99,6 +107,10 @@ class PostgreSQL(Database):
                 raise
             self._reconnect()
             self.run(sql)
+        return True
+
+    def is_busy(self, error: Exception) -> bool:
+        return getattr(error, "sqlstate", None) == "55P03"
 
     def _reconnect(self) -> None:
         self.close()
@@ -131,6 +143,7 @@ class PostgreSQL(Database):
 
     def _is_logged(self, event: Mapping[str, Any]) -> bool:
         # Asking the server about the transaction's id would not do: after a crash it may give that id to another.
+        wait = self._wait = Wait(self)
         while True:
             try:
                 self._reconnect()
@@ -138,14 +151,18 @@ class PostgreSQL(Database):
                 return self.query(_event_time, event) == [(event["at"],)]
             except StorageError as error:
                 raise StorageError(f"{error} The last call may or may not be stored; telling again is safe.") from None
-            except self.driver_error:
-                if not self._is_cut_off():
+            except self.driver_error as error:
+                if self.is_busy(error):
+                    wait.announce("has not yet finished with the last call")
+                elif not self._is_cut_off():
                     raise
 
     @contextmanager
     def alone(self) -> Iterator[None]:
         with self.session():
-            self.run(f"SELECT pg_advisory_lock({_CATALOGUE_LOCK})")
+            wait = Wait(self)
+            while self.run(f"SELECT pg_try_advisory_lock({_CATALOGUE_LOCK})") != [(True,)]:
+                self.wait_for_lock(wait)
             try:
                 yield
             finally:
@@ -174,6 +191,7 @@ class PostgreSQL(Database):
         """Copies in the same schema, which needs no further rights. They come and go with the migration."""
         quote = self._engine.dialect.identifier_preparer.quote_identifier
         tables = sorted(name for name in self.table_names() if not name.startswith("before_upgrade_"))
+        self.run("SET LOCAL lock_timeout = '10min'")
         self.run(f"LOCK TABLE {', '.join(map(quote, tables))} IN EXCLUSIVE MODE")
         for table in tables:
             copy = quote(f"before_upgrade_{revision}_{table}")
@@ -184,6 +202,8 @@ class PostgreSQL(Database):
         state = getattr(error, "sqlstate", None) or ""
         if self._is_cut_off() or state.startswith("40") or _is_loss(error):  # class 40: rolled back, try again
             return self._broken(error)
+        if self.is_busy(error):
+            return CutOffError(self.explain(error))
         return super().failure(error)
 
     def _broken(self, error: Exception) -> CutOffError:
@@ -195,6 +215,8 @@ class PostgreSQL(Database):
                 advice = "Make room on the server's disk"
             case "42501" | "3F000":
                 advice = f"Have this user given all rights on the schema {SCHEMA}, or the right to create it,"
+            case "55P03":
+                advice = "Another program has locked a table. Close that program"
             case "25006":
                 advice = "Give the address of a server that takes writes"
             case "22P05":

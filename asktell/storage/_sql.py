@@ -96,6 +96,7 @@ class SqlStore(Store):
         self._study = study
         self._key = {"study": study}
         self._header: Header
+        self._events_seen = 0
         with self._decoding():
             header = Header(*database.query(sql.read_header, self._key)[0])
             json.loads(header.algorithms)  # damage shows on opening
@@ -119,11 +120,17 @@ class SqlStore(Store):
 
     @contextmanager
     def transaction(self, *, write: bool) -> Iterator[Header]:
-        with self.database.transaction(write=write):
-            rows = self.database.query(sql.lock_header if write else sql.read_header, self._key)
+        first = sql.lock_header if write else sql.read_header, self._key
+        with self.database.transaction(write=write, first=first) as rows:
             if not rows:
                 raise StorageError(f"The study is no longer in {self.location}. Restore it from a backup.")
             header = self._header = Header(*rows[0])
+            if header.events < self._events_seen:
+                raise StorageError(
+                    f"{self.location} was replaced by an older copy while the study was open: its log has "
+                    f"{header.events} entries, and had {self._events_seen}. Nothing was stored. Open the study again."
+                )
+            self._events_seen = header.events
             header.lease, header.exhausted = _endless_if_null(header.lease), bool(header.exhausted)
             if header.revisions != self._revisions:
                 with self._decoding():

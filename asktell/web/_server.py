@@ -6,9 +6,33 @@ import socket
 import uvicorn
 
 from asktell._errors import AskTellError, show
+from asktell.storage._sql import SqlStore
 from asktell.study._study import Study
 from asktell.web._access import Access
 from asktell.web._app import create_app
+
+_PATIENCE_SECONDS = 10.0  # for a lock or a database server. A client is better served by a 503 than by a long silence.
+
+
+class _Uvicorn(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, study: Study) -> None:
+        super().__init__(config)
+        store = study._ledger.store
+        self._database = store.database if isinstance(store, SqlStore) else None
+
+    def run(self, sockets: list[socket.socket] | None = None) -> None:
+        if self._database is None:
+            return super().run(sockets)
+        usual, self._database.patience = self._database.patience, min(self._database.patience, _PATIENCE_SECONDS)
+        try:
+            return super().run(sockets)
+        finally:
+            self._database.patience = usual
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        if self._database is not None:
+            self._database.patience = 0  # requests that are waiting get their 503 now
+        await super().shutdown(sockets)
 
 
 class Server:
@@ -25,7 +49,7 @@ class Server:
             proxy_headers=False,
             timeout_graceful_shutdown=5,
         )
-        self._uvicorn = uvicorn.Server(config)
+        self._uvicorn = _Uvicorn(config, study)
         self._socket = _listen(host, port)
         name = socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
         self.url = f"http://{name}:{self._socket.getsockname()[1]}"
