@@ -220,17 +220,25 @@ class SQLite(Database):
     def claim(self) -> None:
         if self._refusal or self._read_only:
             return
+        self._in_wal = self._file.header().is_wal  # the connection may be a new one
         if self._network or not self._file.can_lock:
             self._leave_wal()
         elif not self._in_wal:
-            with self.transaction(write=True):
-                self._mark()  # in the file itself, before there is a log
-            self._patiently("PRAGMA journal_mode = WAL")
-            self.run("PRAGMA schema_version")
-            self._ready = False
+            self._enter_wal()
         if self._network and self.path not in _warned:
             _warned.add(self.path)
             _log.warning("%s", errors.on_network(self.location, self._network))
+
+    def _enter_wal(self) -> None:
+        try:
+            with self.transaction(write=True):
+                self._mark()  # in the file itself, before there is a log
+        except StorageError as error:
+            if errors.is_disk_refusal(error.__cause__):  # the file can be read as it is
+                return
+            raise
+        self._patiently("PRAGMA journal_mode = WAL")
+        self._ready = False
 
     def _leave_wal(self) -> None:
         """That takes the only connection to the file, so processes that try at once must let go in between."""

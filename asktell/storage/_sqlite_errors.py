@@ -13,12 +13,16 @@ def code_of(error: Exception) -> int:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF
 
 
+def is_disk_refusal(error: BaseException | None) -> bool:
+    return isinstance(error, sqlite3.Error) and code_of(error) in _DISK_REFUSALS
+
+
 def disk_refusal(connection: sqlite3.Connection) -> str | None:
     """Why the disk does not take the index that SQLite puts beside a file in order to read it."""
     try:
         connection.execute("PRAGMA schema_version").fetchall()
     except sqlite3.Error as error:
-        if code_of(error) in _DISK_REFUSALS:
+        if is_disk_refusal(error):
             return _cause(error)
     return None
 
