@@ -25,7 +25,7 @@ _DERIVATIVES = re.compile(r"(?<!\S)\[.*", re.DOTALL)
 
 
 def check_names(problem: Problem) -> None:
-    for name in (*problem.variables, *Reported(problem).required):
+    for name in (*problem.variables, *Reported(problem).measurable):
         if len(name.split()) > 1:
             raise AskTellError(f"Dakota's files cannot hold a name with a space, such as {name!r}. Rename it.")
     for name, variable in problem.variables.items():
@@ -34,10 +34,10 @@ def check_names(problem: Problem) -> None:
 
 
 def parameters(problem: Problem, params: Mapping[str, Any], trial: int, format: str) -> str:
-    responses = Reported(problem).required
+    responses = Reported(problem).measurable
     reals = [(n, name) for n, (name, kind) in enumerate(problem.variables.items(), 1) if isinstance(kind, Real)]
     blocks: dict[str, list[tuple[str, Any]]] = {
-        "variables": [(name, _stand_in(problem, name) if value is None else value) for name, value in params.items()],
+        "variables": list(params.items()),
         "functions": [(f"ASV_{n}:{name}", _VALUE_ONLY) for n, name in enumerate(responses, 1)],
         "derivative_variables": [(f"DVV_{n}:{name}", place) for n, (place, name) in enumerate(reals, 1)],
         "analysis_components": [],
@@ -57,12 +57,6 @@ def parameters(problem: Problem, params: Mapping[str, Any], trial: int, format: 
             else:
                 lines.append(f"{'':21}{text:>22} {label}\n")
     return "".join(lines)
-
-
-def _stand_in(problem: Problem, name: str) -> Any:
-    """The format has no way to leave out a variable that does not apply."""
-    variable = problem.variables[name]
-    return variable.values[0] if isinstance(variable, Ordinal | Choice) else variable.low
 
 
 def results(text: str, names: list[str], checks: list[str]) -> dict[str, Found]:

@@ -6,8 +6,11 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from asktell._errors import AskTellError
 from asktell.problem._problem import Problem
+from asktell.problem._variables import Choice, Ordinal
 
 from .._options import listed, one_or_more
 from .._trace import Trace
@@ -44,8 +47,18 @@ class Inputs:
                     f"and files must differ from each other, and from {STDOUT} and {STDERR}."
                 )
 
+    def with_stand_ins(self, params: dict[str, Any]) -> dict[str, Any]:
+        """A solver's input has a field even for a variable that does not apply. That gets its lowest or first value."""
+        designs = self._problem._designs
+        active = designs.active(np.array([designs.from_params(params)]))[0]
+        return {
+            name: params[name] if applies else kind.values[0] if isinstance(kind, Ordinal | Choice) else kind.low
+            for (name, kind), applies in zip(self._problem.variables.items(), active, strict=True)
+        }
+
     def write(self, folder: Path, params: dict[str, Any], own: dict[str, Any], trace: Trace) -> None:
         """`own` are the values of asktell's own placeholders."""
+        filled = self.with_stand_ins(params)
         try:
             for source in self._files:
                 (shutil.copytree if source.is_dir() else shutil.copy2)(source, folder / source.name)
@@ -54,10 +67,10 @@ class Inputs:
             if self.holds_the_design:
                 text = json.dumps(params) + "\n"
                 if self._format != "json":
-                    text = _dakota.parameters(self._problem, params, own["trial"] or 0, self._format)
+                    text = _dakota.parameters(self._problem, filled, own["trial"] or 0, self._format)
                 (folder / self.name).write_text(text, encoding="utf-8")
                 trace.inputs[self.name] = dict(enumerate(text.splitlines(), 1))
             for name, template in self.templates:
-                trace.inputs[name] = template.write(folder / name, own | params)
+                trace.inputs[name] = template.write(folder / name, own | filled)
         except OSError as error:
             raise AskTellError(f"The trial's input cannot be written to {folder}: {error}.") from None

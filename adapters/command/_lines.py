@@ -58,10 +58,13 @@ def last_values(
 ) -> dict[str, Found]:
     """`checks` are the names whose values are pass or fail. `others` are names that mean something else."""
     mentions: dict[str, list[_Mention]] = {name: [] for name in names}
-    for mention in _Scanner([*names, *others], checks).mentions(_COLOURS.sub("", text)):
-        if mention.name in mentions:
+    scanner = _Scanner(names, others, checks)
+    for mention in scanner.mentions(_COLOURS.sub("", text)):
+        if mention.name in scanner.sought:
             mentions[mention.name].append(mention)
-    found = {name: _last(of_name) for name, of_name in mentions.items()}
+            if mention.trust is _Trust.SURE:  # nothing earlier matters, and a long log is mostly that
+                scanner.sought.remove(mention.name)
+    found = {name: _last(of_name[::-1]) for name, of_name in mentions.items()}
     return {name: Found(mention.value, mention.line) for name, mention in found.items() if mention}
 
 
@@ -82,8 +85,9 @@ def _last(mentions: list[_Mention]) -> _Mention | None:
 
 
 class _Scanner:
-    def __init__(self, names: Collection[str], checks: Collection[str]) -> None:
-        self._checks = checks
+    def __init__(self, names: Collection[str], others: Collection[str], checks: Collection[str]) -> None:
+        self.sought, self._checks = set(names), checks
+        names = [*names, *others]
         self._alike: dict[str, list[str]] = {}
         for name in names:
             self._alike.setdefault(name.casefold(), []).append(name)
@@ -96,12 +100,17 @@ class _Scanner:
         return spelling if spelling in alike else alike[0] if len(alike) == 1 else None
 
     def mentions(self, text: str) -> Iterator[_Mention]:
+        """From the last to the first."""
+        for part in reversed(list(self._parts(text))):
+            yield from part
+
+    def _parts(self, text: str) -> Iterator[Iterator[_Mention]]:
         decode: Callable[[str, int], tuple[Any, int]] = json.JSONDecoder().raw_decode
         done = 0
         for start in _JSON_START.finditer(text):
             if start.start() < done:
                 continue
-            yield from self._in_lines(text[done : start.start()])
+            yield self._in_lines(text[done : start.start()])
             try:
                 record, done = decode(text, start.end())
             except (ValueError, RecursionError) as error:
@@ -109,32 +118,32 @@ class _Scanner:
                     done = start.start()
                     continue
                 raise AskTellError(f"The JSON is not valid: {error}.") from None
-            yield from self._in_record(record, text[start.end() : min(done, start.end() + _NEARBY)])
-        yield from self._in_lines(text[done:])
+            yield self._in_record(record, text[start.end() : min(done, start.end() + _NEARBY)])
+        yield self._in_lines(text[done:])
 
     def _in_record(self, record: dict[str, Any], line: str) -> Iterator[_Mention]:
         nested = [pair for value in record.values() if isinstance(value, dict) for pair in value.items()]
         exact_last = sorted(record.items(), key=lambda pair: self._meant(pair[0]) == pair[0])
-        for pairs, trust in ((nested, _Trust.DOUBTFUL), (exact_last, _Trust.SURE)):
+        for pairs, trust in ((exact_last[::-1], _Trust.SURE), (nested[::-1], _Trust.DOUBTFUL)):
             yield from (_Mention(name, value, trust, line) for key, value in pairs if (name := self._meant(key)))
 
     def _in_lines(self, text: str) -> Iterator[_Mention]:
-        for whole in filter(self._named.search, text.splitlines()):
+        for whole in filter(self._named.search, reversed(text.splitlines())):
             if note := _NOTE_LINE.match(whole):
                 if name := self._meant(note[1]):
                     yield _Mention(name, note[2], _Trust.SURE, whole)
                 continue
             line = _COMMENT.sub("", whole)
-            for match in self._named.finditer(line):
-                if mention := self._mention(line, match):
+            for match in reversed(list(self._named.finditer(line))):
+                name = self._meant(match["name"])
+                if name and name in self.sought and (mention := self._mention(name, line, match)):
                     yield mention
 
-    def _mention(self, line: str, match: re.Match[str]) -> _Mention | None:
-        name = self._meant(match["name"])
+    def _mention(self, name: str, line: str, match: re.Match[str]) -> _Mention | None:
         before = line[max(match.start() - _NEARBY, 0) : match.start()]
         value = _NEXT_PAIR.split(line[match.end() : match.end() + _NEARBY], maxsplit=1)[0]
         is_assignment = "=" in (match["sign"] or "")
-        if name is None or _OPERAND.search(before):
+        if _OPERAND.search(before):
             return None
         if not is_assignment and (name == NOTE or not looks_like_value(value, check=name in self._checks)):
             return None

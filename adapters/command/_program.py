@@ -125,7 +125,7 @@ class Command(Simulator):
         try:
             self._inputs.write(folder, params, own | {TRIAL: trial}, trace)
             try:
-                self._run(folder, own | {TRIAL: trial} | params, trace)
+                self._run(folder, own | {TRIAL: trial} | self._inputs.with_stand_ins(params), trace)
                 outcome = self._reader.read(folder, trace, self._verdicts.may_be_missing)
                 outcome = _noted(outcome, self._doubt(folder) if outcome.feasible is None else None)
             except Infeasible as cause:  # what such a run printed is not to be trusted

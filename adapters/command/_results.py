@@ -21,7 +21,7 @@ from . import _dakota
 from ._lines import last_values
 from ._paths import STDOUT, found_in
 from ._sources import Source
-from ._values import as_check, as_number
+from ._values import as_check, as_number, as_record
 
 _MOST_BYTES = 32 * 2**20
 
@@ -73,9 +73,9 @@ class Reader:
         with _reading(file):
             text = read_end(path, _MOST_BYTES)
             if self._is_dakota:
-                required = [name for name in names if name in self.reported.required]
-                checks = [name for name in required if name in self.reported.checks]
-                found = _dakota.results(text, required, checks) if required else {}
+                responses = [name for name in names if name in self.reported.measurable]
+                checks = [name for name in responses if name in self.reported.checks]
+                found = _dakota.results(text, responses, checks) if responses else {}
             else:
                 found = last_values(text, names, self.reported.checks, [*self._problem.variables, *self._sources])
             trace.sources |= {name: f"{file}, {one.place(text)}" for name, one in found.items()}
@@ -84,6 +84,8 @@ class Reader:
     def _converted(self, name: str, value: Any) -> Any:
         if name in self.reported.texts:
             return None if value is None else _checks.storable(str(value).strip())[: _limits.TEXT_CHARACTERS // 2]
+        if name in self.reported.records:
+            return as_record(value)
         return (as_check if name in self.reported.checks else as_number)(name, value)
 
     def _lack(self, missing: list[str], folder: Path, default: str) -> str:

@@ -15,7 +15,7 @@ from ._json_paths import by_path, read_path
 from ._lines import last_values
 from ._paths import inside
 from ._patterns import by_pattern, compiled
-from ._values import Found
+from ._values import Found, as_number
 
 _WAYS = ("pattern", "column", "path", "name")
 _MOST_BYTES = 128 * 2**20
@@ -23,7 +23,7 @@ _MOST_BYTES = 128 * 2**20
 
 class Source:
     def __init__(self, name: str, given: Any, *, is_number: bool, is_check: bool) -> None:
-        what = f"outputs.{name}"
+        self._name, what = name, f"outputs.{name}"
         options = table(given, what, '{ file = "out.csv", column = "drag" }', ("file", *_WAYS, "after", "take"))
         ways = [way for way in _WAYS if way in options]
         if len(ways) > 1:
@@ -62,7 +62,7 @@ class Source:
         if self._take in ("first", "last"):
             one = SUMMARIES[self._take](found)
             return convert(one.value), f"{one.place(text) or self.sought}{among}"
-        values = [convert(one.value) for one in found]
+        values = [as_number(self._name, one.value) for one in found]
         lines = f" in lines {found[0].line} to {found[-1].line}" * isinstance(found[0].line, int)
         return None if None in values else (float(SUMMARIES[self._take](values)), f"{self.sought}{lines}{among}")
 

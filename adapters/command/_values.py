@@ -1,11 +1,12 @@
 """Numbers and pass/fail words as programs print them. What could be misread is refused."""
 
+import json
 import math
 import re
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from asktell import _checks
+from asktell import _checks, _limits
 from asktell._errors import AskTellError, show
 
 _CHECKS = {
@@ -76,3 +77,13 @@ def as_check(name: str, value: Any) -> bool | None:
         f"{name!r} is {show(str(value).strip())}, but it must be true (passed) or false (failed). "
         "Numbers are refused because 0 means passed in some tools and failed in others."
     )
+
+
+def as_record(value: Any) -> Any:
+    """A number if it is plainly one, and otherwise the text. A batch called 007 keeps its zeros."""
+    if not isinstance(value, str):
+        return value if value is None or isinstance(value, bool | int | float) else json.dumps(value)
+    if not re.match(r"""\s*['"]?0\d""", value):
+        with suppress(AskTellError):
+            return as_number("", value)
+    return _checks.storable(value.strip().rstrip(",;").strip("'\""))[: _limits.NAME_CHARACTERS] or None

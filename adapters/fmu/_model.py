@@ -100,6 +100,9 @@ class Model:
                 if limit is not None and _checks.is_number(value) and side * (value - float(limit)) > 0:
                     raise AskTellError(f"{name!r} has the {bound} {limit} in the model, and cannot be {show(value)}.")
 
+    def is_boolean(self, name: object) -> bool:
+        return isinstance(name, str) and name in self._variables and self._variables[name].type == "Boolean"
+
     def check_readable(self, name: object, *, is_check: bool) -> None:
         if name == "time" and not is_check:
             return

@@ -94,8 +94,7 @@ class Fmu(Simulator):
         if twice := [name for name in targets if targets.count(name) > 1]:
             raise AskTellError(f"{twice[0]!r} would be set twice. Name it once, in variables, parameters or inputs.")
         given = table(outputs, "outputs", '{ peak = { variable = "x", take = "max" } }', self._reported.measurable)
-        names = dict.fromkeys([*self._reported.required, *self._reported.records, *given])
-        self._signals = {name: self._signal(name, given.get(name, name)) for name in names}
+        self._signals = {name: self._signal(name, given.get(name, name)) for name in self._reported.measurable}
         self._folder: str | None = None
 
     def _signal(self, name: str, given: Any) -> _Signal:
@@ -103,6 +102,7 @@ class Fmu(Simulator):
         options = {"variable": given} if isinstance(given, str) else given
         table(options, what, '{ variable = "x", take = "max" }', ("variable", "take", "after"))
         variable = options.get("variable", name)
+        is_check = is_check or (name in self._reported.records and self._model.is_boolean(variable))
         self._model.check_readable(variable, is_check=is_check)
         after = _checks.finite(options.get("after", self._start), f"{what}.after")
         if after >= self._stop:

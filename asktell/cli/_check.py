@@ -88,8 +88,11 @@ def _show_run(done: "Check") -> None:
 def _show_result(done: "Check", result: Results) -> None:
     show(f"It took {done.seconds:.3g} s.\n")
     row = results_as_json(result)[0]
-    outputs = row["F"] | row["G"] | row.get("records", {})
-    pairs = {name: f"{name} = {measurement(value) or 'no value'}" for name, value in outputs.items()}
+    outputs = row["F"] | row["G"] | {name: column[0] for name, column in result.records.items()}
+    pairs = {
+        name: f"{name} = {value if isinstance(value, str) else measurement(value) or 'no value'}"
+        for name, value in outputs.items()
+    }
     width = max(map(len, pairs.values()))
     for name, pair in pairs.items():
         source = done.trace.sources.get(name)

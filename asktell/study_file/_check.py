@@ -27,7 +27,7 @@ class Check:
 
 
 def check(file: StudyFile, given: Mapping[str, Any]) -> Check:
-    """The variables that are not `given` take the middle of their range."""
+    """The variables that are not `given` take the middle of their range, or the nearest that the rules allow."""
     simulator, problem = file.simulator, file.problem
     if simulator is None:
         raise AskTellError(f"{file.path} has no [simulator], so there is nothing to run. Add one.")
@@ -46,6 +46,9 @@ def check(file: StudyFile, given: Mapping[str, Any]) -> Check:
 
 
 def _design(problem: Problem, given: Mapping[str, Any]) -> dict[str, Any]:
-    designs = problem._designs
-    middle = designs.to_params(designs.from_unit(np.full((1, len(problem.variables)), 0.5))[0])
-    return designs.to_params(designs.checked(np.array([designs.from_params(middle | dict(given))]))[0])
+    designs, fixed = problem._designs, problem._designs.read_given(given) if given else None
+    middle = np.full((1, len(problem.variables)), 0.5)
+    U, found = problem._region.nearest(middle, np.random.default_rng(0), fixed)
+    if not found[0]:
+        problem._region.check(fixed)
+    return designs.to_params(designs.from_unit(U, fixed)[0])

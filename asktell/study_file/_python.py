@@ -20,6 +20,7 @@ from numpy.typing import ArrayLike, NDArray
 from asktell._arrays import Floats
 from asktell._errors import AskTellError, show, suggest
 from asktell.adapters._simulator import Simulator
+from asktell.adapters._trace import Trace
 from asktell.ledger.forms._outcome import Outcome
 from asktell.study_file._paths import with_paths_from
 
@@ -62,6 +63,9 @@ class _ImportedSimulator(_Imported, Simulator):
 
     def evaluate(self, X: ArrayLike) -> tuple[Floats, NDArray[Any]]:
         return self._inner.evaluate(X)  # type: ignore[no-any-return]
+
+    def _traced(self, params: Mapping[str, Any], trace: Trace) -> Outcome:
+        return self._inner._traced(params, trace)  # type: ignore[no-any-return]
 
     def close(self) -> None:
         self._inner.close()

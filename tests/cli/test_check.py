@@ -1,3 +1,5 @@
+import re
+import sys
 import tempfile
 from pathlib import Path
 
@@ -75,3 +77,24 @@ def test_any_simulator_can_be_checked(example, output):
 
 def test_a_file_without_a_simulator_is_refused():
     assert "no [simulator]" in refused(f"check {ROOT / 'examples' / 'by_hand.toml'}")
+
+
+RULED = """
+import asktell as at
+variables = {"width": at.Real(10, 50), "alloy": at.Choice(["6061"])}
+objectives = {"mass": "min", "cost": at.Minimize(formula="3 * mass")}
+problem = at.Problem(variables, objectives, rules=["width <= 20"], records=["nodes"])
+simulator = at.adapters.load("command", problem=problem, command=["{python}", "solve.py"], template="deck.template")
+"""
+
+
+def test_the_design_meets_the_rules_and_records_and_formulas_are_shown(monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    Path("ruled.py").write_text(RULED)
+    Path("s.toml").write_text('[simulator]\npython = "ruled.py:simulator"')
+    Path("solve.py").write_text(SOLVER + "print('nodes = 2')")
+    reply = asktell("check s.toml --json").json
+    assert reply["params"]["width"] <= 20
+    assert reply["result"]["F"]["cost"] == pytest.approx(6 * reply["params"]["width"])
+    assert re.search("nodes = 2 +from stdout.txt", asktell("check s.toml").out)
+    assert "width <= 20" in refused("check s.toml width=30")

@@ -158,3 +158,28 @@ def test_outputs_with_and_without_a_source_mix(script):
     code = "print('f = 2, g = 9'); print('Buckling check PASSED'); json.dump({'a': {'g': 0.5}}, open('r.json', 'w'))"
     outputs = {"g": {"file": "r.json", "path": "a.g"}, "ok": {"pattern": "Buckling check"}}
     assert script(code, problem=problem, outputs=outputs)({"x": 0.5}) == at.Outcome([2], [0.5, True])
+
+
+def test_records_are_kept_and_formulas_are_not_asked_of_the_program(script):
+    problem = at.Problem(
+        {"x": at.Real(0, 1)},
+        {"f": "min", "cost": at.Minimize(formula="2 * hours")},
+        {"ratio": at.AtMost(9, formula="f / hours")},
+        records=["hours", "batch", "mesh", "absent"],
+    )
+    simulator = script(
+        "print('f = 3\\nTook 1.5 h\\nbatch = 007\\nmesh = fine hex')",
+        problem=problem,
+        outputs={"hours": {"pattern": "Took"}},
+    )
+    study = at.Study(problem, budget=1, algorithm="random")
+    study.optimize(simulator)
+    results = study.results()
+    assert (results.F.tolist(), results.G.tolist()) == ([[3, 3]], [[2]])
+    assert [results.records[name][0] for name in ("hours", "batch", "mesh")] == [1.5, "007", "fine hex"]
+    with pytest.raises(at.AskTellError, match=r"no value for \['hours'\]"):
+        script("print('f = 3')", problem=problem)({"x": 0.5})
+    rejected = script("sys.exit(3)", problem=problem, infeasible_if={"exit_code": 3})({"x": 0.5})
+    assert study.results().feasible.tolist() == [True]
+    study.tell({"x": 0.25}, rejected)
+    assert study.results().feasible.tolist() == [True, False]

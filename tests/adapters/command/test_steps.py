@@ -88,3 +88,10 @@ def test_a_missing_solver_gives_the_line_that_installs_it(script, monkeypatch, t
         script("", command=[program])(DESIGN)
     with pytest.raises(at.AskTellError, match=f"sudo apt-get install {package}`"):
         script("sys.exit(127)", program)(DESIGN)
+
+
+def test_a_variable_that_does_not_apply_is_null_in_json_and_its_lowest_value_elsewhere(script):
+    variables = {"fan": at.Choice(["none", "axial"]), "rpm": at.Real(500, 3000, when="fan == 'axial'")}
+    code = "print('f =', sys.argv[1]); print('note =', json.load(open('input.json'))['rpm'])"
+    simulator = script(code, "{rpm:.1f}", problem=at.Problem(variables, {"f": "min"}))
+    assert simulator({"fan": "none", "rpm": None}) == at.Outcome([500], [], note="None")
