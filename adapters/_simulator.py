@@ -53,6 +53,10 @@ class Simulator(ABC):
         )
         return F[:, told_F], outputs.as_told(G)[:, told_G]
 
+    def baseline(self) -> dict[str, Any] | None:
+        """The params of the design in use today, if there is one, to compare the others with."""
+        return None
+
     def close(self) -> None:  # noqa: B027  (most simulators hold nothing)
         """Release files and handles. They are opened again on the next use."""
 
@@ -122,6 +126,9 @@ class PassFailSimulator(Simulator):
     def _checks(self, G: Floats) -> NDArray[Any]:
         margins = self.simulator.problem._outputs.margins(G)
         return self.problem._outputs.as_told(np.where(np.isnan(margins), np.nan, margins <= 0))
+
+    def baseline(self) -> dict[str, Any] | None:
+        return self.simulator.baseline()
 
     def close(self) -> None:
         self.simulator.close()

@@ -16,12 +16,13 @@ from asktell.problem._problem import Problem
 from .._simulator import as_path
 from . import _anytown_design as anytown
 from ._base import WaterSimulator
+from ._codes import Link, Node
 from ._faults import open_checked
 from ._inp import Inp
 from ._measures import flow_entropy, resilience, violation
 from ._network import Network
 from ._repair import read_network
-from ._toolkit import UNBALANCED, EpanetError, Link, Node, Project, message, wntr_folder
+from ._toolkit import UNBALANCED, EpanetError, Project, message, wntr_folder
 
 _MIN_PRESSURE = 40  # psi
 _CONSUMERS = range(19)  # the junctions with a demand come first in the file

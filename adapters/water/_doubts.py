@@ -13,9 +13,9 @@ _READ_ALIKE = {"m": ("m", "kPa", "bar", "ft"), "ft": ("psi", "bar", "ft")}  # by
 
 
 def doubts(net: Network, limits: list[Limit]) -> Iterator[str]:
-    if net.pressure_unit not in _READ_ALIKE[net.length_unit]:
+    if net.file_pressure_unit not in _READ_ALIKE[net.length_unit]:
         yield (
-            f"its pressures, and so your limits, are in {net.pressure_unit}, as its option Pressure says. "
+            f"its pressures are in {net.file_pressure_unit}, as its option Pressure says. "
             f"EPANET 2.2 and older take them as {_READ_ALIKE[net.length_unit][0]}: if that is meant, remove the option."
         )
     if misfit := misfit_roughness(float(np.median(net.roughness[net.pipes])), net):

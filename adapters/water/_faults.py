@@ -19,7 +19,7 @@ _FIRST_NUMBER = dict.fromkeys((*NODE_SECTIONS, "DEMANDS", "EMITTERS", "LEAKAGE",
 }
 
 
-def open_checked(inp: Inp) -> tuple[Project, Network]:
+def open_checked(inp: Inp, pressure_unit: str | None = None) -> tuple[Project, Network]:
     """Open a user's network, or say on which line it is wrong."""
     for line in inp.lines:
         if (
@@ -32,7 +32,7 @@ def open_checked(inp: Inp) -> tuple[Project, Network]:
         project = Project(inp.to_bytes())
     except EpanetError as error:
         raise _refusal(inp, error) from None
-    network = Network(inp, project)
+    network = Network(inp, project, pressure_unit)
     _check_supply(inp, network)
     return project, network
 

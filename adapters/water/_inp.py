@@ -14,6 +14,7 @@ LINK_SECTIONS = ("PIPES", "PUMPS", "VALVES")
 NAMING_SECTIONS = (*NODE_SECTIONS, *LINK_SECTIONS, "PATTERNS", "CURVES")
 LONGEST_ID = 31  # bytes
 
+_BLANK = " \t\0\x1a"
 _FIELD = re.compile(r'"[^"]*"?|[^ \t\0\x1a]+')
 
 
@@ -34,7 +35,7 @@ class Line(NamedTuple):
 
     @property
     def has_data(self) -> bool:
-        return self.text.lstrip(" \t\0\x1a")[:1] not in ("", ";", "[")
+        return self.text.lstrip(_BLANK)[:1] not in ("", ";", "[")
 
     def starts(self, keyword: str) -> bool:
         """EPANET knows a keyword by its first letters, in any case."""
@@ -51,7 +52,9 @@ class Line(NamedTuple):
 
 
 def _written(value: str | float) -> str:
-    return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
+    if isinstance(value, str):
+        return f'"{value}"' if " " in value else value
+    return repr(float(value)).removesuffix(".0")
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,9 @@ class Inp:
         """With more rows at the end of a section."""
         end = self.lines[0].end or "\n"
         added = [Line(0, section, " " + "\t".join(map(_written, row)), end) for row in rows]
-        if inside := [i for i, line in enumerate(self.lines) if line.section == section and line.text.strip()]:
+        if not added:
+            return self
+        if inside := [i for i, it in enumerate(self.lines) if it.section == section and it.text.strip(_BLANK)]:
             place = inside[-1] + 1
         else:
             place = next((i for i, line in enumerate(self.lines) if line.section == "END"), len(self.lines))

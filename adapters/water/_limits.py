@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +12,8 @@ from asktell._errors import AskTellError
 
 from ._measures import violation
 from ._network import Network
-from ._options import Ids
-from ._solver import Measure, Simulation
+from ._options import Bounds, Ids
+from ._solver import Measure, Simulation, Step
 
 FURTHER = ("demand_deficit", "tank_deficit")
 """The constraints that studies stored by release 0.1 lack. They come last."""
@@ -33,16 +34,18 @@ class Limit(NamedTuple):
 
 def read_limits(
     net: Network,
-    junctions: Any,
     *,
+    twins: Mapping[int, int],
+    junctions: Any,
     min_pressure: Any,
     max_pressure: Any,
     max_velocity: Any,
     min_velocity: Any,
     max_tank_drop: Any,
 ) -> list[Limit]:
-    """In the order of the problem's constraints."""
-    nodes, links = Ids("junction", net.node_ids, net.junctions), Ids("pipe", net.link_ids, net.pipes)
+    """In the order of the problem's constraints. `twins` gives each pipe's duplicate, which shares its limits."""
+    pipes, open_pipes = (np.setdiff1d(some, list(twins.values())) for some in (net.pipes, net.open_pipes))
+    nodes, links = Ids("junction", net.node_ids, net.junctions), Ids("pipe", net.link_ids, pipes)
     if isinstance(junctions, str) and junctions in ("all", "demand"):
         served = net.junctions if junctions == "all" else net.consumers
     else:
@@ -55,10 +58,10 @@ def read_limits(
         most = nodes.limit(max_pressure, "max_pressure", served, net.pressure_unit)
         limits.append(Limit("pressure_excess", "max_pressure", Measure.HIGH_PRESSURE, 1, *most))
     if max_velocity is not None:
-        most = links.limit(max_velocity, "max_velocity", net.pipes, net.length_unit)
+        most = _shared(links.limit(max_velocity, "max_velocity", pipes, net.length_unit), twins)
         limits.append(Limit("velocity_excess", "max_velocity", Measure.TOP_VELOCITY, 1, *most))
     if min_velocity is not None:
-        least = links.limit(min_velocity, "min_velocity", net.open_pipes, net.length_unit)
+        least = _shared(links.limit(min_velocity, "min_velocity", open_pipes, net.length_unit), twins)
         limits.append(Limit("velocity_deficit", "min_velocity", Measure.TOP_VELOCITY, -1, *least))
     if net.is_pressure_driven:
         limits.append(
@@ -67,6 +70,12 @@ def read_limits(
     _check_range(limits, "pressure", net.node_ids)
     _check_range(limits, "velocity", net.link_ids)
     return limits + _tank_limits(net, max_tank_drop)
+
+
+def _shared(bounds: Bounds, twins: Mapping[int, int]) -> Bounds:
+    doubled = np.isin(bounds.indices, list(twins))
+    more = np.array([twins[pipe] for pipe in bounds.indices[doubled]], int)
+    return Bounds(np.append(bounds.indices, more), np.append(bounds.values, bounds.values[doubled]))
 
 
 def _tank_limits(net: Network, given: Any) -> list[Limit]:
@@ -104,19 +113,26 @@ def judge(net: Network, limits: list[Limit], seen: Simulation) -> tuple[dict[str
     for limit in limits:
         peak = seen.peaks[limit.measure]
         beyond = (peak.values[limit.indices] - limit.values) * limit.sign
+        if limit.measure is Measure.TOP_VELOCITY and len(seen.absent):
+            beyond[np.isin(limit.indices, seen.absent)] = -np.inf
         worst = int(beyond.argmax())
         is_met = beyond[worst] <= 0
         if not is_met:
             index, others = limit.indices[worst], int((beyond > 0).sum()) - 1
-            text = _breach(net, limit, index, peak.values[index], limit.values[worst], peak.times[index])
+            when = _when(net, seen.steps[peak.steps[index]])
+            text = _breach(net, limit, index, peak.values[index], limit.values[worst], when)
             breaches.append(text + f", and {others} more fail{'s' * (others == 1)} likewise" * (others > 0))
         if limit.option or not is_met or limit.constraint not in parts:  # the margin is that of the user's own limit
             parts[limit.constraint].append(beyond)
     return {name: violation(np.concatenate(values)) for name, values in parts.items()}, breaches
 
 
-def _breach(net: Network, limit: Limit, index: int, value: float, bound: float, time: int) -> str:
-    when = f"at hour {time // 3600}:{time // 60 % 60:02}"
+def _when(net: Network, step: Step) -> str:
+    hour = f"at hour {step.time // 3600}:{step.time // 60 % 60:02}"
+    return f"{hour} with a fire at {', '.join(repr(net.node_ids[node]) for node in step.fire)}" if step.fire else hour
+
+
+def _breach(net: Network, limit: Limit, index: int, value: float, bound: float, when: str) -> str:
     against = f"against {limit.option} {bound:g}"
     if limit.measure is Measure.TOP_VELOCITY:
         reach = "has" if limit.sign > 0 else "reaches only"

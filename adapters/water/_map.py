@@ -10,9 +10,10 @@ from asktell._arrays import Floats
 from asktell._errors import AskTellError, import_extra
 from asktell._files import replacing
 
+from ._codes import Node
 from ._inp import Inp
 from ._network import RESERVOIR, TANK, Network
-from ._toolkit import EpanetError, Node, Project
+from ._toolkit import EpanetError, Project
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

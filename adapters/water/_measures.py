@@ -30,6 +30,19 @@ def resilience(
     return float((uniformity * consumed) @ (head - required) / spare)
 
 
+def uniformity(network: Network, diameter: Floats) -> Floats:
+    """For each node, the mean diameter of its pipes over the largest. A pipe of diameter 0 is not there."""
+    pipes = network.pipes[diameter[network.pipes] > 0]
+    ends = np.concatenate([network.start[pipes], network.end[pipes]])
+    meeting = np.concatenate([diameter[pipes]] * 2)
+    largest = np.zeros(len(network.node_ids))
+    np.maximum.at(largest, ends, meeting)
+    ceiling = np.bincount(ends, minlength=len(largest)) * largest
+    shares: Floats = np.ones(len(largest))
+    np.divide(np.bincount(ends, meeting, len(largest)), ceiling, out=shares, where=ceiling > 0)
+    return shares
+
+
 def flow_entropy(network: Network, demand: Floats, flow: Floats) -> float:
     """S_0 + sum of (T_i / T) S_i: how evenly the supply T splits among sources, and each node's throughflow T_i."""
     supply, drawn, carried = np.maximum(-demand, 0.0), np.maximum(demand, 0.0), np.abs(flow)

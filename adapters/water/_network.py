@@ -1,11 +1,16 @@
 """What stays the same in a network from one solve to the next: its nodes, links and units."""
 
+import copy
 import math
+from typing import Self
 
 import numpy as np
 
+from asktell._errors import AskTellError, show
+
+from ._codes import Link, Node, Option, Time
 from ._inp import Inp
-from ._toolkit import Link, Node, Option, Project
+from ._toolkit import Project
 
 JUNCTION, RESERVOIR, TANK = range(3)
 _CHECK_VALVE_PIPE, _PIPE, _PUMP = range(3)
@@ -22,7 +27,7 @@ _PRESSURE_PER_FOOT = {"psi": 0.4333, "kPa": 0.4333 * 6.895, "bar": 0.4333 * 0.06
 class Network:
     """Arrays in the toolkit's order of nodes and of links, in the file's units."""
 
-    def __init__(self, inp: Inp, project: Project) -> None:
+    def __init__(self, inp: Inp, project: Project, pressure_unit: str | None = None) -> None:
         nodes, links = project.nodes(), project.links()
         self.node_ids = [name.decode(inp.encoding) for name, _ in nodes]
         self.link_ids = [link[0].decode(inp.encoding) for link in links]
@@ -31,6 +36,7 @@ class Network:
         self.junctions = np.flatnonzero(self.node_types == JUNCTION)
         self.tanks = np.flatnonzero(self.node_types == TANK)
         self.pipes = np.flatnonzero((link_types == _PIPE) | (link_types == _CHECK_VALVE_PIPE))
+        self.check_valves = np.flatnonzero(link_types == _CHECK_VALVE_PIPE)
         self.pumps = np.flatnonzero(link_types == _PUMP)
         self.elevation = project.reader(Node.ELEVATION, range(len(nodes)))()
         self.length = project.reader(Link.LENGTH, range(len(links)))()
@@ -41,7 +47,7 @@ class Network:
         self.leaks = not project.is_22 and any(
             project.reader(what, self.pipes)().any() for what in (Link.LEAK_AREA, Link.LEAK_EXPANSION)
         )
-        self.duration, self.is_pressure_driven = project.duration(), project.is_pressure_driven()
+        self.duration, self.is_pressure_driven = project.time(Time.DURATION), project.is_pressure_driven()
         self.headloss_formula = HEADLOSS_FORMULAS[int(project.option(Option.HEADLOSS_FORMULA))]
 
         emitters = project.reader(Node.EMITTER, self.junctions)()
@@ -58,9 +64,18 @@ class Network:
         self.length_unit, self.diameter_unit = ("m", "mm") if metric else ("ft", "in")
         self.roughness_unit = ("mm" if metric else "millifeet") if self.headloss_formula == "Darcy-Weisbach" else None
         # Only Anytown, which is in psi, is read by 2.2.
-        self.pressure_unit = unit = _PRESSURE_UNITS[0 if project.is_22 else int(project.option(Option.PRESSURE_UNITS))]
+        self.file_pressure_unit = _PRESSURE_UNITS[0 if project.is_22 else int(project.option(Option.PRESSURE_UNITS))]
+        self.pressure_unit = unit = self.file_pressure_unit if pressure_unit is None else _known(pressure_unit)
         per_foot = _HEIGHT_PER_FOOT.get(unit) or _PRESSURE_PER_FOOT[unit] * project.option(Option.SPECIFIC_GRAVITY)
         self.pressure_per_head = per_foot / _HEIGHT_PER_FOOT[self.length_unit]
+
+    def under(self, duration: int, hydrants: list[int]) -> Self:
+        """The network under another loading, in which more junctions may draw water."""
+        other = copy.copy(self)
+        other.duration, other.consumers = duration, np.union1d(self.consumers, np.array(hydrants, int))
+        if duration and not self.duration and len(self.tanks):
+            other.highest_head = math.inf
+        return other
 
     def _highest_source(self, project: Project) -> float:
         reservoirs = np.flatnonzero(self.node_types == RESERVOIR)
@@ -68,3 +83,10 @@ class Network:
             return math.inf
         levels = project.reader(Node.MAX_LEVEL if self.duration else Node.START_LEVEL, self.tanks)()
         return float(max([*self.elevation[reservoirs], *(self.elevation[self.tanks] + levels)]))
+
+
+def _known(pressure_unit: object) -> str:
+    for unit in _PRESSURE_UNITS:
+        if unit.lower() == str(pressure_unit).lower():
+            return unit
+    raise AskTellError(f"pressure_unit must be one of {', '.join(_PRESSURE_UNITS)}, not {show(pressure_unit)}.")

@@ -32,18 +32,23 @@ def number(value: Any, what: str) -> float:
 class Ids:
     """The junctions, tanks or pipes of a network, by id."""
 
-    def __init__(self, kind: str, names: list[str], indices: Ints) -> None:
-        self._kind = kind
+    def __init__(self, kind: str, names: list[str], indices: Ints, groups: Mapping[str, Ints] | None = None) -> None:
+        self._kind, self._groups = kind, groups or {}
         self._indices = {names[index]: int(index) for index in indices}
 
     def find(self, names: Any, what: str) -> Ints:
-        """The indices of a list of ids, in the file's order."""
+        """The indices of a list of ids and groups, in the file's order."""
         if isinstance(names, str) or not isinstance(names, Iterable) or not (listed := list(names)):
             raise AskTellError(f"{what} must be a list of {self._kind} ids, not {show(names)}.")
-        return np.unique([self._index(name, f"In {what}") for name in listed])
+        groups = {name: indices for name, indices in self._groups.items() if name not in self._indices}
+        found = [groups[str(name)] if str(name) in groups else [self._index(name, f"In {what}")] for name in listed]
+        return np.unique(np.concatenate(found))
 
-    def limit(self, given: Any, what: str, everywhere: Ints, unit: str) -> Bounds:
-        """From one number for `everywhere`, a dict by id, or a table file of ids and values."""
+    def limit(self, given: Any, what: str, everywhere: Ints, unit: str | None = None) -> Bounds:
+        """From one number for `everywhere`, a dict by id, or a table file of ids and values.
+
+        In the last two, the id "default" stands for the rest of `everywhere`.
+        """
         if isinstance(given, str | os.PathLike):
             columns = [
                 Column(self._kind, (self._kind, "node", "link", "id"), is_text=True),
@@ -55,11 +60,15 @@ class Ids:
         else:
             return Bounds(everywhere, np.full(len(everywhere), _checks.finite(given, what)))
         values: dict[int, float] = {}
+        rest: dict[int, float] = {}
         for where, name, value in rows:
+            if name == "default" and name not in self._indices:
+                rest = dict.fromkeys(everywhere.tolist(), number(value, f"{where}: the default"))
+                continue
             if (index := self._index(name, where)) in values:
                 raise AskTellError(f"{where}: the {self._kind} {show(name)} is listed twice. Remove one.")
             values[index] = number(value, f"{where}: the limit for {show(name)}")
-        if not values:
+        if not (values := rest | values):
             raise AskTellError(f"{what} names no {self._kind}. List at least one.")
         indices = sorted(values)
         return Bounds(np.array(indices), np.array([values[index] for index in indices]))

@@ -61,6 +61,9 @@ class Pescara(PipeSizing):
         )
         self._found = self._inp  # few programs can open the published file
 
+    def baseline(self) -> None:
+        """The benchmark starts from nothing."""
+
 
 def _downloaded() -> Path:
     folder = Path(os.environ.get("ASKTELL_DATA") or platformdirs.user_cache_path("asktell") / "data")

@@ -12,28 +12,31 @@ import numpy as np
 
 from asktell import _checks
 from asktell._arrays import Floats, Ints
-from asktell._errors import AskTellError
-from asktell.ledger._earlier import WithFurther, mark_further
-from asktell.ledger.forms._outcome import Outcome
+from asktell._errors import AskTellError, show
 from asktell.problem._constraints import AtMost, Constraint, PassFail
 from asktell.problem._problem import Problem
-from asktell.problem._variables import Ordinal
+from asktell.study._earlier import WithFurther, mark_further
+from asktell.study._outcome import Outcome
 
 from .._simulator import as_path
 from ._base import WaterSimulator
+from ._decisions import Decisions, Layout
 from ._doubts import doubts
+from ._energy import Tariff, mean_power
 from ._faults import open_checked
 from ._inp import Inp
-from ._limits import FURTHER, judge, read_limits, required_heads
-from ._options import Ids
+from ._limits import FURTHER, judge, required_heads
+from ._loadings import Loading, lasting, read_loadings
+from ._network import Network
 from ._prices import read_prices
 from ._repair import read_as_found, repaired
-from ._solver import Simulation, Solver
+from ._scope import read_scopes
+from ._solver import Measure, Simulation, Solver
 from ._toolkit import UNBALANCED, EpanetError, message
 
 _log = logging.getLogger("asktell.adapters.water")
 
-_DIAMETER_FIELD, _ROUGHNESS_FIELD = 4, 5  # in a row of [PIPES]
+_OBJECTIVES = {"cost": "min", "resilience": "max", "energy": "min"}
 
 
 class PipeSizing(WaterSimulator):
@@ -44,6 +47,9 @@ class PipeSizing(WaterSimulator):
     applies to every pipe, or to `junctions`: "all", "demand" or a list of ids. `pipes` lists the pipes to size.
     The limits must hold throughout the file's simulation, or for `hours` if that is given (0 is a single solve).
     Every demand must be delivered, and no tank may end more than `max_tank_drop` below its first level.
+
+    Existing pipes under `replace` or `duplicate` ("all" or a list) may also be kept. `groups` get one decision each,
+    `materials` narrows the price list, `loadings` adds peaks and fires, and `energy` adds pumping to the cost.
     """
 
     _currency = 1.0  # the unit of the cost objective, in the price list's money
@@ -63,124 +69,152 @@ class PipeSizing(WaterSimulator):
         encoding: str | None = None,
         pass_fail: bool = False,
         max_tank_drop: float | Mapping[Any, float] | None = None,
+        replace: str | Sequence[str | int] | None = None,
+        duplicate: str | Sequence[str | int] | None = None,
+        groups: str | Mapping[str, Sequence[str | int]] | None = None,
+        materials: str | Sequence[str] | Mapping[Any, str | Sequence[str]] | None = None,
+        loadings: Mapping[str, Mapping[str, Any]] | None = None,
+        energy: Mapping[str, float] | None = None,
+        objectives: Sequence[str] | None = None,
+        pressure_unit: str | None = None,
     ) -> None:
         encoding = None if encoding is None else _checks.text(encoding, "encoding")
         self._found = read_as_found(as_path(network, "network").absolute(), encoding)
         inp, self.repairs = repaired(self._found, encoding)
-        self._inp = inp if hours is None else _lasting(inp, hours)
-        project, net = open_checked(self._inp)
-        project.close()
-        self._network = net
-        self._sized = net.pipes if pipes is None else Ids("pipe", net.link_ids, net.pipes).find(pipes, "pipes")
-        if not len(net.consumers) or not len(self._sized):
-            raise inp.error(None, "the network needs a pipe to size and a junction with a demand. Add them.")
-        self._prices = read_prices(prices, net)
-        self._limits = read_limits(
-            net,
-            junctions,
-            min_pressure=min_pressure,
-            max_pressure=max_pressure,
-            max_velocity=max_velocity,
-            min_velocity=min_velocity,
-            max_tank_drop=max_tank_drop,
+        self._inp = inp if hours is None else lasting(inp, hours)
+        net = _network(self._inp, pressure_unit)
+        scopes = read_scopes(
+            inp, net, pipes=pipes, replace=replace, duplicate=duplicate, groups=groups, materials=materials
         )
-        self._required = required_heads(net, self._limits)
+        if not len(net.consumers) or not scopes:
+            raise inp.error(None, "the network needs a pipe to size and a junction with a demand. Add them.")
+        self._decisions = Decisions(scopes, read_prices(prices, net), inp, net)
+
+        widest = self._decisions.with_every_twin(self._inp)
+        net = _network(widest, pressure_unit) if self._decisions.twins else net
+        index = {name: link for link, name in enumerate(net.link_ids)}
+        self._sized = np.array([index[name] for name in self._decisions.link_ids])
+        limits = {
+            "twins": {index[name]: index[twin] for name, twin in self._decisions.twins.items()},
+            "junctions": junctions,
+            "min_pressure": min_pressure,
+            "max_pressure": max_pressure,
+            "max_velocity": max_velocity,
+            "min_velocity": min_velocity,
+            "max_tank_drop": max_tank_drop,
+        }
+        self._loadings = read_loadings(loadings, widest, net, limits)
+        self._tariff = None if energy is None else Tariff(energy, widest, net)
         self._pass_fail = _checks.flag(pass_fail, "pass_fail")
-        names = dict.fromkeys(limit.constraint for limit in self._limits)
-        constraints: dict[str, Constraint] = dict.fromkeys(names, AtMost(0))
-        if self._pass_fail:
-            constraints = {f"{name.partition('_')[0]}_ok": PassFail() for name in names}
-        sizes = Ordinal([int(size) if size.is_integer() else size for size in self._prices.diameter.tolist()])
-        self._rows = {size: row for row, size in enumerate(sizes.values)}
-        variables = {f"pipe_{net.link_ids[pipe]}": sizes for pipe in self._sized}
-        self.problem = Problem(variables, {"cost": "min", "resilience": "max"}, constraints)
-        self._further = len(names.keys() & FURTHER)
+        self.problem = Problem(self._decisions.variables, _objectives(objectives, net), self._constraints())
+        own = self._loadings[0].limits
+        self._further = 0 if loadings else sum(limit.constraint in FURTHER for limit in own)
         mark_further(self.problem, self._further)
-        self._solver: Solver | None = None
+        self._required = required_heads(net, own) if "resilience" in self.problem.objectives else None
+        self._needs_power = energy is not None or "energy" in self.problem.objectives
+        self._solvers: dict[str | None, Solver] = {}
         self._lock = threading.Lock()
         if self.repairs:
             _log.warning("%s was repaired in memory and is itself unchanged: %s.", inp.path, "; ".join(self.repairs))
-        for doubt in doubts(net, self._limits):
+        for doubt in doubts(net, own):
             _log.warning("%s: %s", inp.path.name, doubt)
 
+    def _constraints(self) -> dict[str, Constraint]:
+        names = [loading.constraint(limit.constraint) for loading in self._loadings for limit in loading.limits]
+        return dict.fromkeys(map(_check_of, names), PassFail()) if self._pass_fail else dict.fromkeys(names, AtMost(0))
+
+    def baseline(self) -> dict[str, Any] | None:
+        """The network as it is today, provided that the price list has the file's diameter for each new pipe."""
+        return self._decisions.today and dict(self._decisions.today)
+
     def __call__(self, params: Mapping[str, Any]) -> Outcome:
-        chosen = self._price_rows(params)
-        cost = float(self._network.length[self._sized] @ self._prices.price[chosen]) / self._currency
+        layout = self._decisions.layout(self._chosen(params))
         try:
             with self._lock:
-                day = self._simulate(chosen)
+                simulations = [self._simulate(loading, layout) for loading in self._loadings]
         except EpanetError as error:
-            return Outcome([cost, math.nan], feasible=False, note=f"EPANET found no solution. {error}")
-        margins, breaches = judge(self._network, self._limits, day)
-        note = "; ".join([*breaches, *(f"EPANET {message(code)}" for code in sorted(day.warnings))]) or None
-        G: dict[str, Any] = margins
+            F = [layout.cost / self._currency if name == "cost" else math.nan for name in self.problem.objectives]
+            return Outcome(F, feasible=False, note=f"EPANET found no solution. {error}")
+        G: dict[str, Any] = {}
+        notes = []
+        for loading, seen in zip(self._loadings, simulations, strict=True):
+            margins, breaches = judge(loading.network, loading.limits, seen)
+            G |= {loading.constraint(name): value for name, value in margins.items()}
+            breaches += [f"EPANET {message(code)}" for code in sorted(seen.warnings)]
+            notes += [text if loading.name is None else f"under {loading.name!r}, {text}" for text in breaches]
         if self._pass_fail:
             G = {
-                flag: all(G[name] <= 0 for name in G if name.startswith(flag[:-2])) for flag in self.problem.constraints
+                check: all(G[name] <= 0 for name in G if _check_of(name) == check) for check in self.problem.constraints
             }
-        values = WithFurther(G.values(), self._further) if self._further else list(G.values())
-        feasible = False if UNBALANCED in day.warnings else None
-        return Outcome([cost, day.resilience], values, feasible=feasible, note=note)
+        return Outcome(
+            self._objective_values(layout, simulations[0]),
+            WithFurther(G.values(), self._further) if self._further else list(G.values()),
+            feasible=False if any(UNBALANCED in seen.warnings for seen in simulations) else None,
+            note="; ".join(notes) or None,
+        )
 
-    def _price_rows(self, params: Mapping[str, Any]) -> Ints:
+    def _chosen(self, params: Mapping[str, Any]) -> Ints:
         # The full check of a design takes as long as the solve, so it is kept for those that are not plainly right.
         with suppress(KeyError, TypeError):
-            if isinstance(params, dict) and len(params) == len(self._sized):
-                return np.array([self._rows[params[name]] for name in self.problem.variables])
-        return np.searchsorted(self._prices.diameter, self._vector(params))
+            if isinstance(params, dict) and len(params) == len(self._decisions.variables):
+                return self._decisions.chosen(params)
+        return self._checked(self._vector(params))
 
-    def _simulate(self, chosen: Ints) -> Simulation:
-        x = self._prices.diameter[chosen]
-        if self._solver is None:
-            self._solver = Solver(self._inp, self._network, self._sized, is_22=self._is_22)
-        self._solver.set_sizes(x, None if self._prices.roughness is None else self._prices.roughness[chosen])
-        return self._solver.simulate({limit.measure for limit in self._limits}, self._required, self._uniformity(x))
+    def _checked(self, x: Floats) -> Ints:
+        params = self.problem._designs.to_params(x)
+        self._decisions.check(params)
+        return self._decisions.chosen(params)
 
-    def _uniformity(self, x: Floats) -> Floats:
-        """For each node, the mean diameter of its pipes over the largest."""
-        net = self._network
-        diameter = net.diameter.copy()
-        diameter[self._sized] = x
-        ends = np.concatenate([net.start[net.pipes], net.end[net.pipes]])
-        meeting = np.concatenate([diameter[net.pipes]] * 2)
-        largest = np.zeros(len(net.node_ids))
-        np.maximum.at(largest, ends, meeting)
-        ceiling = np.bincount(ends, minlength=len(largest)) * largest
-        uniformity: Floats = np.ones(len(largest))
-        np.divide(np.bincount(ends, meeting, len(largest)), ceiling, out=uniformity, where=ceiling > 0)
-        return uniformity
+    def _simulate(self, loading: Loading, layout: Layout) -> Simulation:
+        if loading.name not in self._solvers:
+            solver = Solver(loading.inp, loading.network, self._sized, loading.demands, is_22=self._is_22)
+            self._solvers[loading.name] = solver
+        measures, is_own = {limit.measure for limit in loading.limits}, loading.name is None
+        if is_own and self._needs_power:
+            measures.add(Measure.POWER)
+        return self._solvers[loading.name].simulate(layout, measures, self._required if is_own else None)
+
+    def _objective_values(self, layout: Layout, seen: Simulation) -> list[float]:
+        values = {"cost": layout.cost / self._currency, "resilience": seen.resilience}
+        if self._needs_power:
+            times, power = np.array([step.time for step in seen.steps]), np.array(seen.power)
+            values["energy"] = 24 * mean_power(times, power)
+            values["cost"] += self._tariff.present_cost(times, power) if self._tariff else 0.0
+        return [values[name] for name in self.problem.objectives]
 
     def _built(self, x: Floats) -> Inp:
-        return self._with_sizes(self._inp, x)
+        return self._decisions.written(self._inp, self._checked(x))
 
     def _exported(self, x: Floats) -> Inp:
-        return self._with_sizes(self._found, x)
-
-    def _with_sizes(self, inp: Inp, x: Floats) -> Inp:
-        rows, changes = inp.by_id("PIPES"), {}
-        for pipe, chosen in zip(self._sized, np.searchsorted(self._prices.diameter, x), strict=True):
-            row = rows[self._network.link_ids[pipe]]
-            changes[row] = row.with_field(_DIAMETER_FIELD, self._prices.diameter[chosen])
-            if self._prices.roughness is not None:
-                changes[row] = changes[row].with_field(_ROUGHNESS_FIELD, self._prices.roughness[chosen])
-        return inp.replacing(changes)
+        return self._decisions.written(self._found, self._checked(x))
 
     def close(self) -> None:
         with self._lock:
-            if self._solver is not None:
-                self._solver.close()
-            self._solver = None
+            while self._solvers:
+                self._solvers.popitem()[1].close()
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name not in ("_solver", "_lock")}
+        return {name: value for name, value in vars(self).items() if name not in ("_solvers", "_lock")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _solver=None, _lock=threading.Lock())
+        vars(self).update(state, _solvers={}, _lock=threading.Lock())
 
 
-def _lasting(inp: Inp, hours: float) -> Inp:
-    if not 0 <= _checks.finite(hours, "hours") <= 24 * 366:
-        raise AskTellError(f"hours must be between 0 and {24 * 366}, not {hours}.")
-    minutes, seconds = divmod(round(hours * 3600), 60)
-    duration = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return inp.without(inp.settings("TIMES", "DURA")).adding("TIMES", [["Duration", duration]])
+def _network(inp: Inp, pressure_unit: str | None) -> Network:
+    project, net = open_checked(inp, pressure_unit)
+    project.close()
+    return net
+
+
+def _check_of(constraint: str) -> str:
+    """The pass/fail check that a constraint is part of."""
+    return f"{constraint.rpartition('_')[0]}_ok"
+
+
+def _objectives(given: Any, net: Network) -> dict[str, str]:
+    names = ["cost", "resilience"] if given is None else [given] if isinstance(given, str) else given
+    if not _checks.is_sequence(names) or not len(names) or not all(str(name) in _OBJECTIVES for name in names):
+        raise AskTellError(f"objectives must list one or more of {show(list(_OBJECTIVES))}, not {show(given)}.")
+    if "energy" in names and not len(net.pumps):
+        raise AskTellError("The network has no pump, so it uses no energy. Remove that objective.")
+    return {name: _OBJECTIVES[name] for name in names}

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from asktell._errors import AskTellError
-from asktell.sheets._table import Table
+from asktell.tables._cells import is_blank
+from asktell.tables._table import Table
 
 from .._columns import Column, find_table, headings_of, mentions, place_of, read_rows, unit_of
 from ._network import Network
@@ -22,8 +23,8 @@ _ROUGHNESS = ("roughness", "hazen", "hw", "c factor", "c value", "manning", "ks"
 _BORE_PER_SIZE = (0.6, 1.3)
 
 
-def read_price_file(path: Path, network: Network) -> tuple[list[tuple[str, Any]], bool]:
-    """Rows of diameter, price and perhaps roughness; and whether the heading states the diameter's unit."""
+def read_price_file(path: Path, network: Network) -> tuple[list[tuple[str, str | None, Any]], bool]:
+    """Each row's place, material, and diameter, price and perhaps roughness; and whether the diameter has a unit."""
     size = Column("diameter", _SIZE, network.diameter_unit)
     price = Column("price", ("price", "cost"), network.length_unit)
     roughness = Column("roughness", _ROUGHNESS, network.roughness_unit, required=False)
@@ -35,8 +36,19 @@ def read_price_file(path: Path, network: Network) -> tuple[list[tuple[str, Any]]
     places = [diameter, *(place_of(path, headings, column) for column in (price, roughness))]
     if places[2] is None and "C" in headings and network.headloss_formula == "Hazen-Williams":
         places[2] = headings.index("C")
-    found = [pair for pair in zip(places, (size, price, roughness), strict=True) if pair[0] is not None]
-    return read_rows(path, table, found), unit_of(headings[diameter]) is not None  # type: ignore[arg-type]
+    found = [(i, column) for i, column in zip(places, (size, price, roughness), strict=True) if i is not None]
+    rows = zip(read_rows(path, table, found), _materials(table, places), strict=True)
+    return [(where, material, values) for (where, values), material in rows], unit_of(headings[diameter]) is not None
+
+
+def _materials(table: Table, taken: list[int | None]) -> list[str | None]:
+    headings = headings_of(table)
+    places = [i for i, text in enumerate(headings) if mentions(text, "material") and i not in taken]
+    materials: list[str | None] = [None]
+    for _, cells in table.rows:  # a list often names a material only in its first row
+        is_named = places and places[0] < len(cells) and not is_blank(cells[places[0]])
+        materials.append(str(cells[places[0]]).strip() if is_named else materials[-1])
+    return materials[1:]
 
 
 def _bore(path: Path, table: Table, size: Column) -> int | None:

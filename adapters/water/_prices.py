@@ -25,46 +25,55 @@ _LARGE_MAIN = 48  # inches
 _SLIP = 5  # nearer to 25.4 than to 1, as a factor
 
 
-class Prices(NamedTuple):
-    """By ascending diameter."""
+class Product(NamedTuple):
+    """A pipe that can be bought."""
 
-    diameter: Floats
-    price: Floats
-    roughness: Floats | None
+    diameter: float
+    price: float
+    roughness: float | None = None
+    material: str | None = None
 
 
-def read_prices(given: Any, network: Network) -> Prices:
-    """From a table file, a dict from diameter to price, or rows of diameter, price and optionally roughness."""
-    rows: list[tuple[str, Any]]
+def read_prices(given: Any, network: Network) -> list[Product]:
+    """By ascending diameter. From a table file, a dict from diameter to price, rows of diameter, price and optionally
+    roughness, or a dict from material to either of the last two."""
+    rows: list[tuple[str, str | None, Any]]
     unit_is_stated = False
     if isinstance(given, str | os.PathLike):
         rows, unit_is_stated = read_price_file(as_path(given, "prices"), network)
-    elif isinstance(given, Iterable):
-        rows = [(f"In prices, at {show(row)}", row) for row in (given.items() if isinstance(given, Mapping) else given)]
+    elif isinstance(given, Mapping) and given and all(isinstance(it, Mapping | list | tuple) for it in given.values()):
+        rows = [row for material, table in given.items() for row in _rows(table, str(material))]
     else:
-        raise AskTellError(f"prices must be a file or a dict from diameter to price, not {show(given)}.")
-    table: dict[float, list[float]] = {}
-    for where, row in rows:
-        if isinstance(row, str) or not hasattr(row, "__len__") or len(row) not in (2, 3) or len(row) != len(rows[0][1]):
+        rows = _rows(given, None)
+    listed: dict[tuple[float, str | None], Product] = {}
+    for where, material, row in rows:
+        if isinstance(row, str) or not hasattr(row, "__len__") or len(row) not in (2, 3) or len(row) != len(rows[0][2]):
             raise AskTellError(f"{where}: give a diameter and a price, and a roughness in every row or in none.")
         values = [number(v, f"{where}: the {n}") for v, n in zip(row, ("diameter", "price", "roughness"), strict=False)]
         if values[1] < 0 or min(values[::2]) <= 0:
             raise AskTellError(f"{where}: a diameter and a roughness must be above 0, and a price 0 or more.")
-        if len(values) == 3 and (misfit := misfit_roughness(values[2], network)):
+        product = Product(values[0], values[1], values[2] if len(values) == 3 else None, material)
+        if product.roughness and (misfit := misfit_roughness(product.roughness, network)):
             raise AskTellError(f"{where}: {misfit}. Convert it, or leave it out to keep each pipe's own.")
-        if values[0] in table:
-            raise AskTellError(f"{where}: the diameter {values[0]:g} is listed twice. Remove one.")
-        table[values[0]] = values
-    if len(table) < 2:
+        if listed.setdefault((product.diameter, material), product) is not product:
+            raise AskTellError(f"{where}: the diameter {values[0]:g} is listed twice. Remove one, or name materials.")
+    if not listed:
         raise AskTellError(f"The price list {show(given)} leaves nothing to choose. List at least two diameters.")
-    sizes, prices, *roughness = np.array(sorted(table.values())).T
-    if slip := _slip(sizes, network):
+    products = sorted(listed.values(), key=lambda product: (product.diameter, product.price))
+    if slip := _slip(np.array([product.diameter for product in products]), network):
         slip = f"{given if isinstance(given, str | Path) else 'The price list'} {slip}"
         if not unit_is_stated:
             heading = f"diameter_{network.diameter_unit}"
             raise AskTellError(f"{slip} Convert it or, if it is right, give it as a file with the heading {heading}.")
         _log.warning("%s", slip)
-    return Prices(sizes, prices, roughness[0] if roughness else None)
+    return products
+
+
+def _rows(table: Any, material: str | None) -> list[tuple[str, str | None, Any]]:
+    if not isinstance(table, Iterable):
+        raise AskTellError(f"prices must be a file or a dict from diameter to price, not {show(table)}.")
+    rows = table.items() if isinstance(table, Mapping) else table
+    return [(f"In prices, at {show(row)}", material, row) for row in rows]
 
 
 def misfit_roughness(value: float, network: Network) -> str | None:

@@ -12,7 +12,7 @@ import sys
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator
-from enum import IntEnum
+from contextlib import suppress
 from functools import cache
 from itertools import repeat
 from pathlib import Path
@@ -23,51 +23,14 @@ import numpy as np
 from asktell._arrays import Floats
 from asktell._errors import AskTellError, import_extra
 
+from ._codes import Link, Node, Option, Time
+
 UNBALANCED = 1  # the warning that a solve did not converge
 
 _LIBRARY_NAMES = ("libepanet2.so", "libepanet2.dylib", "epanet2.dll")
+_STEADY = b"asktell-steady"  # a pattern's id
 _FIRST_ERROR = 100  # lower codes are warnings
 _FRESH_FLOWS = 10  # otherwise a solve starts from the last one's flows, and results depend on their order
-
-
-class Node(IntEnum):
-    """The toolkit's codes for the values of a node."""
-
-    ELEVATION = 0
-    PATTERN = 2
-    EMITTER = 3
-    START_LEVEL = 8
-    DEMAND = 9
-    HEAD = 10
-    PRESSURE = 11
-    QUALITY = 12
-    MAX_LEVEL = 21
-    LEAKAGE = 30
-    DELIVERED = 31
-    FULL_DEMAND = 32
-
-
-class Link(IntEnum):
-    """The toolkit's codes for the values of a link."""
-
-    DIAMETER = 0
-    LENGTH = 1
-    ROUGHNESS = 2
-    MINOR_LOSS = 3
-    INITIAL_STATUS = 4
-    FLOW = 8
-    VELOCITY = 9
-    POWER = 13
-    LEAK_AREA = 26
-    LEAK_EXPANSION = 27
-
-
-class Option(IntEnum):
-    """The toolkit's codes for the options of a network."""
-
-    HEADLOSS_FORMULA = 7
-    SPECIFIC_GRAVITY = 12
-    PRESSURE_UNITS = 25
 
 
 class EpanetError(Exception):
@@ -198,11 +161,40 @@ class Project:
         _check(self._library.EN_getoption(self._handle, int(what), ctypes.byref(value)))
         return value.value
 
-    def duration(self) -> int:
-        """In seconds."""
+    def set_option(self, what: Option, value: float) -> None:
+        _check(self._library.EN_setoption(self._handle, int(what), ctypes.c_double(value)))
+
+    def time(self, what: Time) -> int:
         value = ctypes.c_long()
-        _check(self._library.EN_gettimeparam(self._handle, 0, ctypes.byref(value)))
+        _check(self._library.EN_gettimeparam(self._handle, int(what), ctypes.byref(value)))
         return value.value
+
+    def set_time(self, what: Time, seconds: int) -> None:
+        _check(self._library.EN_settimeparam(self._handle, int(what), ctypes.c_long(seconds)))
+
+    def pattern(self, number: int) -> Floats:
+        """The factors of a pattern, counted from 1. Pattern 0 is constant."""
+        value, factors = ctypes.c_double(), []
+        for period in range(1, self._whole("EN_getpatternlen", number) + 1) if number else ():
+            _check(self._library.EN_getpatternvalue(self._handle, number, period, ctypes.byref(value)))
+            factors.append(value.value)
+        return np.array(factors or [1.0])
+
+    def add_steady_demand(self, node: int) -> Callable[[float], None]:
+        """Give a junction one more demand, which follows no pattern, and return a function that sets it."""
+        self._library.EN_addpattern(self._handle, _STEADY)  # refused from the second time on
+        _check(self._library.EN_adddemand(self._handle, node + 1, ctypes.c_double(0), _STEADY, b""))
+        category = self._whole("EN_getnumdemands", node + 1)
+
+        def write(flow: float) -> None:
+            _check(self._library.EN_setbasedemand(self._handle, node + 1, category, ctypes.c_double(flow)))
+
+        return write
+
+    def apply_demands(self) -> None:
+        """Make the first step's demands readable, whether or not the network can be solved."""
+        with suppress(EpanetError):
+            next(self.run())
 
     def is_pressure_driven(self) -> bool:
         model, unused = ctypes.c_int(), ctypes.byref(ctypes.c_double())
@@ -263,15 +255,21 @@ class Project:
             library.EN_closeQ(handle)
             _check(library.EN_openQ(handle))
             _check(library.EN_initQ(handle, 0))
-        time, step, unused = ctypes.c_long(), ctypes.c_long(1), ctypes.c_long()
+        step, unused = ctypes.c_long(1), ctypes.c_long()
         while step.value > 0:
-            warning = _check(library.EN_runH(handle, ctypes.byref(time)))
+            solved = self.solve()
             if quality:
                 _check(library.EN_runQ(handle, ctypes.byref(unused)))
-            yield time.value, warning
+            yield solved
             _check(library.EN_nextH(handle, ctypes.byref(step)))
             if quality:
                 _check(library.EN_nextQ(handle, ctypes.byref(unused)))
+
+    def solve(self) -> tuple[int, int]:
+        """The present step of a run, which may be solved again after a change."""
+        time = ctypes.c_long()
+        warning = _check(self._library.EN_runH(self._handle, ctypes.byref(time)))
+        return time.value, warning
 
     def _indices(self, kind: int) -> range:
         return range(1, self._whole("EN_getcount", kind) + 1)
