@@ -40,6 +40,8 @@ nav:
       - Comparing them: compare.md
   - Simulators:
       - Water networks: water.md
+      - Upgrading a water network: water-upgrades.md
+      - Published water problems: water-problems.md
       - The lunar lander: lander.md
       - Product lines: product-lines.md
       - Engineering problems: engineering-problems.md

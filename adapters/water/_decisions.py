@@ -106,7 +106,8 @@ def _twin_row(name: str, fields: list[str]) -> list[str]:
 
 
 def _twin_ids(names: list[str], inp: Inp, net: Network) -> dict[str, str]:
-    taken, twins = set(net.link_ids), {}
+    taken = set(net.link_ids)
+    twins: dict[str, str] = {}
     for name in names:
         twin, others = f"{name}_duplicate", (f"duplicate_{number}" for number in count(1))
         while twin in taken or len(twin.encode(inp.encoding)) > LONGEST_ID:

@@ -69,7 +69,8 @@ def _loading(name: str, options: Mapping[str, Any], inp: Inp, net: Network, limi
     warms_up = net.duration > 0 and (len(net.tanks) > 0 or any(inp.rows("CONTROLS", "RULES")))
     inp = lasting(inp, (length + start * warms_up) / _HOUR)
     # A loading is an emergency or a peak: tanks are there to be drawn on, and pipes are flushed on other days.
-    own = {**limits, "min_velocity": None, "max_tank_drop": None} | {k: options[k] for k in _LIMITS if k in options}
+    own: dict[str, Any] = {**limits, "min_velocity": None, "max_tank_drop": None}
+    own |= {key: options[key] for key in _LIMITS if key in options}
     checks = read_limits(loaded, **own)
     checks = [limit for limit in checks if limit.option != "max_tank_drop" or "max_tank_drop" in options]
     return Loading(name, inp, loaded, Demands(factor, start, warms_up, fires), checks)

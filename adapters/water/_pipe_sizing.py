@@ -13,10 +13,10 @@ import numpy as np
 from asktell import _checks
 from asktell._arrays import Floats, Ints
 from asktell._errors import AskTellError, show
+from asktell.ledger._earlier import WithFurther, mark_further
+from asktell.ledger.forms._outcome import Outcome
 from asktell.problem._constraints import AtMost, Constraint, PassFail
 from asktell.problem._problem import Problem
-from asktell.study._earlier import WithFurther, mark_further
-from asktell.study._outcome import Outcome
 
 from .._simulator import as_path
 from ._base import WaterSimulator

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from asktell._errors import AskTellError
-from asktell.tables._cells import is_blank
-from asktell.tables._table import Table
+from asktell.sheets._cells import is_blank
+from asktell.sheets._table import Table
 
 from .._columns import Column, find_table, headings_of, mentions, place_of, read_rows, unit_of
 from ._network import Network

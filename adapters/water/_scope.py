@@ -126,4 +126,4 @@ def _materials(given: Any, names: list[str]) -> dict[str, list[str]]:
         if not listed or not all(isinstance(material, str) for material in listed):
             raise AskTellError(f'materials must list names from the price list, such as ["PVC"], not {show(value)}.')
         table[name] = listed
-    return {name: listed for name in names if (listed := table.get(name, table.get("default")))}
+    return {name: own for name in names if (own := table.get(name, table.get("default")))}

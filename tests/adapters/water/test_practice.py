@@ -9,8 +9,9 @@ from epanet import toolkit
 
 import asktell as at
 from asktell import adapters
+from tests.support.cli import asktell
 from tests.support.needs import ROOT, shared
-from tests.support.water import random_designs, village, village_text
+from tests.support.water import VILLAGE, random_designs, village, village_text
 
 MATERIALS = {"PVC": [[100, 40, 145], [150, 70, 145]], "iron": [[150, 90, 120], [300, 240, 120]]}
 DAY = "[PATTERNS]\n 1 0.4 0.4 1.0 1.5 0.8 0.6\n[TIMES]\n Pattern Timestep 4:00\n Duration 24:00\n[OPTIONS]"
@@ -165,7 +166,7 @@ def test_a_note_names_the_loading_and_the_fire(tmp_path):
 def test_a_long_fire_may_draw_on_a_tank_as_far_as_it_is_allowed():
     fire = {"fire_flow": {"B": 40}, "hours": 2}
     simulator = village(
-        network=ROOT / "tests" / "water" / "cases" / "tank_drains.inp",
+        network=ROOT / "tests" / "adapters" / "water" / "cases" / "tank_drains.inp",
         hours=0,
         loadings={"free": fire, "held": fire | {"max_tank_drop": 0.5}},
     )
@@ -175,7 +176,7 @@ def test_a_long_fire_may_draw_on_a_tank_as_far_as_it_is_allowed():
 
 
 def test_a_fire_finds_tanks_and_controls_as_the_day_has_left_them(tmp_path):
-    text = (ROOT / "tests" / "water" / "cases" / "tank_drains.inp").read_text()
+    text = (ROOT / "tests" / "adapters" / "water" / "cases" / "tank_drains.inp").read_text()
     network = saved(tmp_path, text.replace("[END]", "[CONTROLS]\n LINK P1 CLOSED AT TIME 0\n LINK P1 OPEN AT TIME 20"))
     fire = {"fire_flow": {"B": 40}, "min_pressure": {"B": 20}}
     simulator = village(network=network, loadings={f"at{hour}": fire | {"start_hour": hour} for hour in (0, 10)})
@@ -270,3 +271,10 @@ def test_the_new_york_example_gives_the_best_known_design_its_published_cost_and
     assert simulator(design | {"pipe_7": "duplicate 132"}).G[0] > 0
     heads = solved(simulator.write_inp(design, tmp_path / "best.inp"))[0]
     assert [heads[node] / 0.4333 for node in ("16", "17", "19")] == pytest.approx([260.078, 272.868, 255.054], abs=1e-3)
+
+
+def test_the_upgrade_example_finds_what_todays_network_lacks(tmp_path):
+    db = (tmp_path / "upgrade.db").as_posix()
+    asktell(f"run '{VILLAGE / 'upgrade.toml'}' --db '{db}' --budget 20 -q")
+    with at.Study.load(db) as study:
+        assert study.status().feasible
