@@ -1,7 +1,6 @@
 """What a design must meet, and the words for where and when it does not."""
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,7 +9,6 @@ import numpy as np
 from asktell._arrays import Floats, Ints
 from asktell._errors import AskTellError
 
-from ._measures import violation
 from ._network import Network
 from ._options import Bounds, Ids
 from ._solver import Measure, Simulation, Step
@@ -109,22 +107,23 @@ def required_heads(net: Network, limits: list[Limit]) -> Floats:
 
 def judge(net: Network, limits: list[Limit], seen: Simulation) -> tuple[dict[str, float], list[str]]:
     """Each constraint's value, and for each broken limit the place and the hour at which it is broken most."""
-    parts, breaches = defaultdict(list), []
+    values: dict[str, float] = {}
+    breaches = []
     for limit in limits:
         peak = seen.peaks[limit.measure]
         beyond = (peak.values[limit.indices] - limit.values) * limit.sign
         if limit.measure is Measure.TOP_VELOCITY and len(seen.absent):
             beyond[np.isin(limit.indices, seen.absent)] = -np.inf
         worst = int(beyond.argmax())
-        is_met = beyond[worst] <= 0
-        if not is_met:
-            index, others = limit.indices[worst], int((beyond > 0).sum()) - 1
-            when = _when(net, seen.steps[peak.steps[index]])
-            text = _breach(net, limit, index, peak.values[index], limit.values[worst], when)
-            breaches.append(text + f", and {others} more fail{'s' * (others == 1)} likewise" * (others > 0))
-        if limit.option or not is_met or limit.constraint not in parts:  # the margin is that of the user's own limit
-            parts[limit.constraint].append(beyond)
-    return {name: violation(np.concatenate(values)) for name, values in parts.items()}, breaches
+        if (margin := float(beyond[worst])) <= 0:
+            values.setdefault(limit.constraint, margin)  # that of the user's own limit, which comes first
+            continue
+        broken, index = beyond[~(beyond <= 0)], int(limit.indices[worst])
+        values[limit.constraint] = max(values.get(limit.constraint, 0.0), 0.0) + float(broken.sum())
+        when, others = _when(net, seen.steps[peak.steps[index]]), len(broken) - 1
+        text = _breach(net, limit, index, float(peak.values[index]), float(limit.values[worst]), when)
+        breaches.append(text + f", and {others} more fail{'s' * (others == 1)} likewise" * (others > 0))
+    return values, breaches
 
 
 def _when(net: Network, step: Step) -> str:

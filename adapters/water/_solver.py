@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +24,7 @@ _HALTED = 110  # EPANET's error for equations that it cannot solve
 _DAY = 24 * 3600
 
 
-class Measure(Enum):
+class Measure(IntEnum):
     LOW_PRESSURE = auto()
     HIGH_PRESSURE = auto()
     TOP_VELOCITY = auto()
@@ -124,6 +124,8 @@ class Solver:
         # EPANET rescales a minor loss with each new diameter, and the rounding would carry over to the next design.
         self._minor_loss(self._coefficients)
         twins = self._sized[len(self._sized) - len(layout.is_built) :]
+        if not len(twins):
+            return twins
         self._status = self._status or self._project.writer(Link.INITIAL_STATUS, twins)
         self._status(layout.is_built.astype(float))
         return twins[~layout.is_built]

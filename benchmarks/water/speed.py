@@ -28,10 +28,10 @@ def random_designs(simulator, count, rng):
 
 
 def milliseconds_each(evaluate, designs):
-    start = time.perf_counter()
+    start = time.process_time()
     for design in designs:
         evaluate(design)
-    return (time.perf_counter() - start) * 1000 / len(designs)
+    return (time.process_time() - start) * 1000 / len(designs)
 
 
 def speed(simulator, rng, folder):
