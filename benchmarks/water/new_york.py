@@ -4,7 +4,6 @@ python -m benchmarks.water.new_york [--seeds 5]
 """
 
 import argparse
-import time
 import tomllib
 from pathlib import Path
 
@@ -33,20 +32,15 @@ def main():
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--algorithm", help="in place of the example's")
     arguments, missed = parser.parse_args(), 0
-    print(
-        "| Seed | Cheapest ($) | Above the best known | Evaluations until within 2% | CPU seconds |\n"
-        + "|---" * 5
-        + "|"
-    )
+    print("| Seed | Cheapest ($) | Above the best known | Evaluations until within 2% |\n|---|---|---|---|")
     for seed in range(1, arguments.seeds + 1):
-        start = time.process_time()
         costs = cheapest_so_far(seed, arguments.algorithm)
         excess = costs / BEST_KNOWN - 1
         near = excess <= MOST_EXCESS
         missed += not near[-1]
         until = f"{near.argmax() + 1:,}" if near[-1] else "never"
         print(
-            f"| {seed} | {costs[-1]:,.0f} | {excess[-1]:.1%} | {until} | {time.process_time() - start:.0f} |",
+            f"| {seed} | {costs[-1]:,.0f} | {excess[-1]:.1%} | {until} |",
             flush=True,
         )
     if missed:
