@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -19,15 +19,17 @@ from asktell.cli._common import (
     Json,
     Name,
     command_line,
-    listed_ids,
     note,
     open_study,
     show,
     show_json,
 )
 from asktell.ledger._trials import Batch
+from asktell.sheets._cells import CellReader
+from asktell.sheets._typed import typed_variables
 from asktell.study._study import Study
-from asktell.tables._text import counted
+from asktell.tables._columns import Columns
+from asktell.tables._text import counted, listed_ids
 from asktell.views._terminal import designs_text
 
 
@@ -42,6 +44,14 @@ def ask(
     pending: Annotated[
         bool, typer.Option("--pending", help="Give the designs that still wait for a result, and no new ones.")
     ] = False,
+    given: Annotated[
+        list[str] | None,
+        typer.Option("--given", metavar="NAME=VALUE", help="Fix a variable for these designs. Repeatable."),
+    ] = None,
+    same: Annotated[
+        list[str] | None,
+        typer.Option("--same", metavar="NAME", help="A variable that these designs share. Repeatable."),
+    ] = None,
     decimal: CsvDecimal = DecimalMark.point,
     force: Force = False,
     name: Name = DEFAULT_NAME,
@@ -52,11 +62,15 @@ def ask(
     Each counts against the budget and stays pending until its result is told. The exit code is 3 if there is
     nothing to hand out.
 
-    Example:
+    Examples:
       asktell ask beam.db -n 10 --out sheet.xlsx
+      asktell ask beam.db -n 4 --given alloy=6061 --same height
     """
+    if pending and (given or same):
+        raise AskTellError("--pending gives designs that were handed out before, so it takes no --given or --same.")
     with open_study(db, name) as study:
-        take = partial(_take, study, count, pending)
+        fixed = typed_variables(study.problem, given or [], CellReader())
+        take = partial(_take, study, count, pending, fixed, same)
         batch = take() if out is None else _into_sheet(study, db, take, out, decimal, force)
         if as_json:
             show_json([{"id": trial.id, "params": trial.params} for trial in batch])
@@ -66,29 +80,28 @@ def ask(
         if out is None and not as_json:
             show(designs_text(batch))
         if len(batch) < (count or 0) and not pending:
-            note(f"That is all that was left: {len(batch):,} of the {count:,} asked for.")
+            which = " with those values" if given or same else ""
+            note(f"That is all that was left{which}: {len(batch):,} of the {count:,} asked for.")
         if out is not None:
             note(f"Wrote {counted(len(batch), 'design')} to {out} ({listed_ids(batch.ids.tolist())}).")
             note(f"Fill in the results, and then: {command_line('tell', db, name, '--file', out)}")
         elif not as_json:
-            blanks = [f"{output}=..." for output in (*study.problem.objectives, *study.problem.constraints)]
+            blanks = [f"{output}=..." for output in Columns(study.problem).results]
             note(f"Then: {command_line('tell', db, name, batch.ids[0], *blanks[:8])}")
 
 
-def _take(study: Study, count: int | None, pending: bool) -> Batch:
+def _take(study: Study, count: int | None, pending: bool, given: dict[str, Any], same: list[str] | None) -> Batch:
     # Study.ask would explain an empty batch in the words of Python.
-    return study.pending()[:count] if pending else study._ledger.ask(count or 1)
+    return study.pending()[:count] if pending else study._ledger.ask(count or 1, given=given, same=same)
 
 
 def _into_sheet(
     study: Study, db: str, take: Callable[[], Batch], path: Path, decimal: DecimalMark, force: bool
 ) -> Batch:
     from asktell._files import replacing
-    from asktell.sheets._form import blank_columns, form_of
     from asktell.sheets._overwriting import check_nothing_is_lost
-    from asktell.sheets._recording import origin_of
-    from asktell.sheets._writing import check_fits, kind_of, to_bytes
-    from asktell.tables._columns import Columns
+    from asktell.sheets._recording import sheet_for
+    from asktell.sheets._writing import check_fits, kind_of
 
     problem, kind, batch = study.problem, kind_of(path), None
     check_fits(kind, 0, len(Columns(problem).all))
@@ -98,8 +111,7 @@ def _into_sheet(
         with suppress(_NothingLeft), replacing(path) as draft:  # no design is taken unless the file can be written
             if not (batch := take()):
                 raise _NothingLeft
-            columns, form = blank_columns(problem, batch.ids.tolist(), batch.params), form_of(problem, origin_of(batch))
-            draft.write_bytes(to_bytes(columns, kind, decimal=decimal.mark, form=form))
+            draft.write_bytes(sheet_for(study._ledger, batch, kind, decimal.mark))
     except AskTellError as error:
         if not batch:
             raise
@@ -117,6 +129,8 @@ def why_nothing(study: Study, db: str) -> str:
     now = study.status()
     if now.exhausted:
         lines = ["There is nothing to hand out: every possible design has been handed out or told."]
+    elif now.asked < now.budget:
+        lines = ["There is nothing to hand out: every design with those values has been handed out or told."]
     else:
         lines = [
             f"There is nothing to hand out: the budget of {now.budget:,} is used up.",

@@ -9,9 +9,8 @@ import os
 import shlex
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from enum import StrEnum
-from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -29,7 +28,6 @@ from asktell.tables._text import counted, printable
 from asktell.views._terminal import results_text
 
 USER_ERROR, NOTHING_TO_ASK, INTERRUPTED = 2, 3, 130
-_IDS_SHOWN = 12
 
 Db = Annotated[str, typer.Argument(metavar="DB", help="The study's database: a file or a URL.")]
 Name = Annotated[
@@ -96,20 +94,6 @@ def command_line(command: str, db: str, name: str, *rest: object) -> str:
     """A command on this study that the user can copy, except for a password."""
     words = [command, as_shown(db), *map(str, rest), *(["--name", name] if name != DEFAULT_NAME else [])]
     return f"asktell {quoted(words)}"
-
-
-def listed_ids(ids: Sequence[int]) -> str:
-    parts = spans(ids)
-    return f"id{'s' if len(ids) > 1 else ''} {', '.join(parts[:_IDS_SHOWN])}{' and more' * (len(parts) > _IDS_SHOWN)}"
-
-
-def spans(numbers: Sequence[int]) -> list[str]:
-    """Such as "1", "2" and "4 to 9"."""
-    parts = []
-    for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
-        run = [str(number) for _, number in pairs]
-        parts += run if len(run) < 3 else [f"{run[0]} to {run[-1]}"]
-    return parts
 
 
 def quoted(words: list[str]) -> str:

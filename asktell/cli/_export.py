@@ -22,6 +22,7 @@ from asktell.cli._common import (
 )
 from asktell.sheets._overwriting import check_nothing_is_lost
 from asktell.sheets._writing import kind_of, to_bytes
+from asktell.tables._columns import Columns
 from asktell.tables._text import as_csv, counted, printable
 from asktell.views._terminal import results_as_json
 
@@ -58,7 +59,9 @@ def export(
             if not force:
                 check_nothing_is_lost(study._ledger, out, forms_only=True)
             with replacing(out) as draft:
-                draft.write_bytes(to_bytes(results._columns(), kind, decimal=decimal.mark))
+                draft.write_bytes(
+                    to_bytes(Columns(study.problem).with_units(results._columns()), kind, decimal=decimal.mark)
+                )
             note(f"Wrote {counted(len(results), 'result')} to {out}.")
         if front and not len(results):
             note("The front is empty. `asktell front` shows the designs that come closest.")

@@ -22,9 +22,12 @@ _LISTED, _PAGE = 50, 10_000
 class Kind(StrEnum):
     asked = "asked"
     told = "told"
+    partial = "partial"
     failed = "failed"
     reclaimed = "reclaimed"
     retracted = "retracted"
+    enqueued = "enqueued"
+    revised = "revised"
     extended = "extended"
     switched = "switched"
     configured = "configured"
@@ -79,13 +82,24 @@ def _detail(problem: Problem, event: Event) -> str:
     detail = event.detail
     if event.kind == "failed":
         return f"{'(offered again) ' if detail['retry'] else ''}{detail['reason']}"
-    if event.kind != "told":
+    if event.kind == "revised":
+        return "\n".join(detail["changes"])
+    if event.kind == "enqueued":
+        times = f" (each {detail['times']} times)" if detail["times"] > 1 else ""
+        return "\n".join(map(_pairs, detail["designs"])) + times
+    if event.kind not in ("told", "partial"):
         return _pairs(detail)
-    values = dict(zip((*problem.objectives, *problem.constraints), (*detail["F"], *detail["G"]), strict=True))
+    values = dict(
+        zip(
+            detail.get("outputs") or (*problem.objectives, *problem.constraints),
+            (*detail["F"], *detail["G"]),
+            strict=True,
+        )
+    )
     measured = {name: check_word(it) if isinstance(it, bool) else it for name, it in values.items() if it == it}
     parts = [
-        _pairs(measured),
-        "feasible" if detail["feasible"] else "infeasible",
+        _pairs(measured | detail.get("records", {})),
+        event.kind == "told" and ("feasible" if detail["feasible"] else "infeasible"),
         detail["actual"] and f"built as {_pairs(detail['actual'])}",
         detail["note"] and f"note: {detail['note']}",
     ]

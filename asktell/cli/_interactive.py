@@ -9,11 +9,11 @@ from asktell._errors import AskTellError
 from asktell.cli._ask import why_nothing
 from asktell.cli._common import command_line, note
 from asktell.cli._wording import in_command_words
+from asktell.ledger._results import Results
 from asktell.ledger._trials import Trial
-from asktell.ledger.forms._targets import read_designs
-from asktell.ledger.forms._values import read_one
+from asktell.ledger.forms._targets import read_changes
 from asktell.sheets._cells import CellReader
-from asktell.sheets._form import aim_of, limit_of
+from asktell.sheets._form import aim_of, limit_of, told_values
 from asktell.sheets._table import named_value
 from asktell.sheets._words import verdict_of
 from asktell.study._study import Study
@@ -23,10 +23,11 @@ from asktell.tables._text import counted, printable, shown
 _HELP = """\
 Type each value, or one of these:
   skip          leave this design pending, and go to the next
+  later         store the values so far, and leave the rest for later
   undo          take back the last value, or go back to the last design
   reject        the design is infeasible, whatever is still unmeasured
   broke REASON  the test broke, which says nothing about the design
-  NAME=VALUE    a variable was built with another value
+  NAME=VALUE    a variable was built with another value, or a record to keep
   note TEXT     keep a note with the result
   quit          stop; every finished design is already stored"""
 
@@ -37,10 +38,13 @@ _Fate = Literal["told", "broke", "skipped"]
 class _Answers:
     """What has been typed about one trial."""
 
-    def __init__(self, trial: Trial) -> None:
+    def __init__(self, trial: Trial, so_far: Results | None) -> None:
         self.trial = trial
-        self.params = dict(trial.params)
+        self.params = dict(so_far.params[0] if so_far else trial.params)
+        self.stored = told_values(so_far)[0] if so_far else {}
+        """What an earlier, partial result has given."""
         self.values: dict[str, Any] = {}
+        self.records: dict[str, Any] = {}
         self.note: str | None = None
 
 
@@ -50,17 +54,21 @@ class Dialogue:
     def __init__(self, study: Study, db: str, reader: CellReader) -> None:
         self._study, self._db, self._reader = study, db, reader
         self._problem, self._columns = study.problem, Columns(study.problem)
-        self._waiting = [_Answers(trial) for trial in study.pending()]
+        self._waiting = [self._answers(trial) for trial in study.pending()]
         self._past: list[tuple[_Answers, _Fate]] = []
         self._on_screen: _Answers | None = None
         self._commands: dict[str, Callable[[str], None]] = {
             "skip": lambda _: self._leave("skipped", "It stays pending."),
+            "later": self._later,
             "undo": self._undo,
             "reject": lambda _: self._tell(feasible=False),
             "broke": self._fail,
             "note": self._keep_note,
             "help": lambda _: note(_HELP),
         }
+
+    def _answers(self, trial: Trial) -> _Answers:
+        return _Answers(trial, self._study._ledger.trial(trial.id)[1])
 
     @property
     def _current(self) -> _Answers:
@@ -87,7 +95,7 @@ class Dialogue:
     def _finds_more(self) -> bool:
         """A new design costs budget, so after the first it is taken only if the user wants it."""
         now = self._study.status()
-        if used_up := now.asked >= now.budget or now.exhausted:
+        if used_up := now.asked >= now.budget or (now.exhausted and not now.queued):
             note(f"\n{why_nothing(self._study, self._db)}")
         if self._past:
             note()
@@ -103,25 +111,33 @@ class Dialogue:
         skipped = {answers.trial.id for answers, fate in self._past if fate == "skipped"}
         for _ in range(len(skipped) + 1):  # one comes again if it was reclaimed or its lease has ended
             if (batch := self._study._ledger.ask(1)) and batch[0].id not in skipped:
-                self._waiting.append(_Answers(batch[0]))
+                self._waiting.append(self._answers(batch[0]))
                 return True
         note(f"\n{why_nothing(self._study, self._db)}")
         return False
 
     def _show_design(self) -> None:
         answers = self._on_screen = self._current
-        rows, width = answers.params | answers.values, max(map(len, (*answers.params, *answers.values)))
+        variables = self._problem.variables
+        params = {name: it for name, it in answers.params.items() if it is not None or not variables[name].when}
+        rows = self._columns.with_units(params | answers.stored | answers.values)
+        width = max(map(len, rows))
         note(f"\nTrial {answers.trial.id}")
         for name, value in rows.items():
             note(f"  {name:<{width}}  {'None' if value is None else shown(value)}")
 
-    def _wanted(self) -> str:
-        return self._columns.results[len(self._current.values)]
+    def _lacking(self, answers: _Answers) -> list[str]:
+        needed = [*self._columns.results, *self._problem._formulas.records]
+        return [name for name in needed if name not in answers.values and name not in answers.stored]
 
     def _question(self) -> str:
-        name, problem = self._wanted(), self._problem
-        hint = aim_of(problem.objectives[name]) if name in problem.objectives else limit_of(problem.constraints[name])
-        return f"{name} ({hint}): "
+        if not (lacking := self._lacking(self._current)):
+            return "Nothing is left to measure. Press Enter to store it: "
+        name, problem = lacking[0], self._problem
+        hints = [problem._units[name]] if name in problem._units else []
+        hints += [aim_of(problem.objectives[name])] if name in problem.objectives else []
+        hints += [limit_of(problem.constraints[name])] if name in problem.constraints else []
+        return f"{name} ({'; '.join(hints) or 'a number'}): "
 
     def _attempt(self, line: str) -> None:
         word, _, rest = line.partition(" ")
@@ -130,15 +146,17 @@ class Dialogue:
                 self._commands[word.lower()](rest.strip())
             elif "=" in line:
                 self._built(line)
+            elif not self._lacking(self._current):
+                self._tell(feasible=None)
             elif line:
                 self._answer(line)
         except AskTellError as error:
             note(f"  {in_command_words(str(error))}")
 
     def _answer(self, line: str) -> None:
-        name, values = self._wanted(), self._current.values
+        name, values = self._lacking(self._current)[0], self._current.values
         values[name] = self._reader.check(line) if name in self._columns.checks else self._reader.number(line)
-        if len(values) == len(self._columns.results):
+        if not self._lacking(self._current):
             try:
                 self._tell(feasible=None)
             except AskTellError:
@@ -147,9 +165,13 @@ class Dialogue:
 
     def _built(self, line: str) -> None:
         answers = self._current
-        name, text = named_value(line, list(self._problem.variables))
+        name, text = named_value(line, [*self._problem.variables, *self._problem.records])
+        if name in self._problem.records:
+            answers.records[name] = self._reader.record(text.strip())
+            note("  It will be stored with the result.")
+            return
         value = self._reader.variable(self._problem.variables[name], text.strip(), answers.trial.params[name])
-        read_designs(self._problem, [answers.params | {name: value}])
+        read_changes(self._problem, [{name: value}])
         answers.params[name] = value
         note(f"  Built with {name} = {shown(value)}.")
 
@@ -157,12 +179,18 @@ class Dialogue:
         self._current.note = self._reader.text(text) or None
         note("  It will be stored with the result." if text else "  There is no note now.")
 
-    def _tell(self, feasible: bool | None) -> None:
-        answers, problem = self._current, self._problem
-        F, G = ({name: answers.values.get(name) for name in part} for part in (problem.objectives, problem.constraints))
-        self._study.tell(answers.trial, F, G, feasible=feasible, actual=answers.params, note=answers.note)
-        is_feasible = read_one(problem, F, G, feasible).feasible[0]
-        self._leave("told", f"Stored: {'feasible' if is_feasible else 'infeasible'}.")
+    def _tell(self, feasible: bool | None, partial: bool = False) -> None:
+        answers = self._current
+        outputs = answers.records | answers.values
+        self._study.tell(
+            answers.trial, outputs, feasible=feasible, actual=answers.params, note=answers.note, partial=partial
+        )
+        _, result = self._study._ledger.trial(answers.trial.id)
+        verdict = "feasible" if result and result.feasible[0] else "the values so far" if partial else "infeasible"
+        self._leave("told", f"Stored: {verdict}.")
+
+    def _later(self, _: str) -> None:
+        self._tell(feasible=None, partial=True)
 
     def _fail(self, reason: str) -> None:
         self._study.fail(self._current.trial, reason, retry=False)
@@ -184,7 +212,9 @@ class Dialogue:
             self._study._ledger.reopen(answers.trial.id)
         elif fate == "told":
             self._study.retract(answers.trial)
-        if len(answers.values) == len(self._columns.results):
+        if fate == "told":  # the retraction took the earlier parts too
+            answers.values, answers.stored = answers.stored | answers.values, {}
+        if answers.values and not self._lacking(answers):
             answers.values.popitem()
         self._waiting.insert(0, self._past.pop()[0])
         if fate != "skipped":

@@ -8,21 +8,10 @@ import typer
 
 from asktell._errors import AskTellError
 from asktell._errors import show as quote
-from asktell.cli._common import (
-    DEFAULT_NAME,
-    Db,
-    Json,
-    Name,
-    command_line,
-    listed_ids,
-    note,
-    open_study,
-    show,
-    show_json,
-)
+from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, note, open_study, show, show_json
 from asktell.storage._copy import copy_study
 from asktell.study._study import Study
-from asktell.tables._text import counted
+from asktell.tables._text import counted, listed_ids
 
 _Ids = Annotated[list[int], typer.Argument(metavar="ID...", help="One trial's id, or several.")]
 

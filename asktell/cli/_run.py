@@ -10,6 +10,8 @@ import typer
 from asktell._errors import AskTellError
 from asktell.cli._common import Json, note, quoted, show_json
 from asktell.cli._status import show_status
+from asktell.ledger._settings import HOW_TO_REVISE, ChangedProblemError
+from asktell.study._study import Study
 from asktell.tables._text import counted
 
 if TYPE_CHECKING:
@@ -66,7 +68,7 @@ def run(
     with ExitStack() as stack:
         stack.callback(getattr(simulator, "close", lambda: None))
         executor = None if scheduler is None else stack.enter_context(dask_client(scheduler))
-        study = stack.enter_context(study_file.open(db, budget=budget, name=name, accept_changes=accept_changes))
+        study = stack.enter_context(_open(study_file, db, budget, name, accept_changes))
         if not quiet and (before := study.status()).asked and not before.done:
             note(f"Resuming {where}, which holds {counted(before.told, 'result')}.")
         try:
@@ -98,11 +100,19 @@ def create(
       asktell create examples/by_hand.toml
     """
     study_file = _load(file)
-    with study_file.open(db, budget=budget, name=name, accept_changes=accept_changes) as study:
+    with _open(study_file, db, budget, name, accept_changes) as study:
         if as_json:
             show_json(asdict(study.status()))
         else:
             show_status(study, study_file.default_db if db is None else db)
+
+
+def _open(file: "StudyFile", db: str | None, budget: int | None, name: str | None, accept_changes: bool) -> Study:
+    try:
+        return file.open(db, budget=budget, name=name, accept_changes=accept_changes)
+    except ChangedProblemError as error:
+        words = ["revise", db or file.default_db, str(file.path), *(["--name", name] if name else [])]
+        raise ChangedProblemError(str(error).replace(HOW_TO_REVISE, f"run: asktell {quoted(words)}")) from None
 
 
 def _load(file: Path) -> "StudyFile":

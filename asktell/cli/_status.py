@@ -2,11 +2,13 @@
 
 from dataclasses import asdict
 
-from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, listed_ids, open_study, show, show_json
+from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, open_study, show, show_json
 from asktell.ledger._status import Status
+from asktell.problem._objectives import Target
+from asktell.problem._problem import Problem
 from asktell.storage._urls import as_shown
 from asktell.study._study import Study
-from asktell.tables._text import counted
+from asktell.tables._text import counted, listed_ids
 from asktell.views._terminal import one_line, wrapped
 
 
@@ -26,17 +28,23 @@ def status(db: Db, name: Name = DEFAULT_NAME, as_json: Json = False) -> None:
 def show_status(study: Study, db: str) -> None:
     now, problem = study.status(), study.problem
     title = as_shown(db) + ("" if study.name == DEFAULT_NAME else f", study {study.name!r}")
-    aims = ", ".join(f"{'least' if sense == 'min' else 'most'} {name}" for name, sense in problem.objectives.items())
+    aims = ", ".join(_aim(problem, name) for name in problem.objectives)
     outside = f", of which {now.outside:,} from outside the budget" if now.outside else ""
+    rules = f", {counted(len(problem.rules), 'rule')}" if problem.rules else ""
     lines = {
         "Problem": f"{aims}; {counted(len(problem.variables), 'variable')}, "
-        f"{counted(len(problem.constraints), 'constraint')}",
+        f"{counted(len(problem.constraints), 'constraint')}{rules}",
         "Algorithm": f"{now.algorithm}. {now.strategy}",
         "Budget": f"{now.asked:,} of {counted(now.budget, 'design')} handed out",
         "Results": f"{now.told:,}{outside}; {f'{now.feasible:,} feasible' if now.feasible else 'none feasible yet'}",
     }
-    if now.told and not now.feasible and (closest := study.closest(1)).notes[0]:
+    if now.told and not now.feasible and any((closest := study.closest(1)).notes):
         lines["Closest"] = f"id {closest.ids[0]}: {one_line(closest.notes[0])}"
+    if now.partial:
+        results = study.results()
+        lines["Partial"] = f"{now.partial:,} lack values ({listed_ids(results.ids[results.partial].tolist())})"
+    if now.queued:
+        lines["Queued"] = f"{counted(now.queued, 'design')}, to be handed out next"
     if now.pending:
         lines["Pending"] = f"{now.pending:,} waiting for a result ({listed_ids(study.pending().ids.tolist())})"
     if now.failed:
@@ -52,6 +60,15 @@ def show_status(study: Study, db: str) -> None:
         show("\nNext:")
     for purpose, command in steps.items():
         show(f"  {purpose:<{max(map(len, steps))}}  {command}")
+
+
+def _aim(problem: Problem, name: str) -> str:
+    aim = problem._outputs.aims[name]
+    return (
+        f"{name} near {aim.value:g}"
+        if isinstance(aim, Target)
+        else f"{'least' if aim._sense == 'min' else 'most'} {name}"
+    )
 
 
 def _headline(now: Status) -> str:
@@ -74,7 +91,7 @@ def _next_steps(now: Status, db: str, name: str, *, by_hand: bool) -> dict[str, 
         add("Or type the results in", "tell", "--interactive")
         add("List the pending designs", "ask", "--pending")
         add("Offer abandoned ones again", "reclaim")
-    if now.asked < now.budget and not now.exhausted and (by_hand or not now.pending):
+    if now.asked < now.budget and (now.queued or not now.exhausted) and (by_hand or not now.pending):
         add("Get designs to evaluate", "ask", "-n", min(10, now.budget - now.asked), "--out", "sheet.xlsx")
     if now.told:
         add("See the best designs" if now.feasible else "See the closest designs", "front")

@@ -15,6 +15,7 @@ from asktell.ledger import _verdicts
 from asktell.ledger._judging import flagged, records_of
 from asktell.problem._problem import Problem
 from asktell.storage._contract import ResultRows
+from asktell.tables._columns import Columns
 from asktell.tables._html import Table
 from asktell.tables._text import as_text, counted, shown, write_csv
 from asktell.tables._values import measurement, setting, shortened
@@ -175,7 +176,7 @@ class Results:
         if any(self.notes):
             columns.append((problem._column("note"), [shortened(note or "") for note in self.notes]))
         headings, cells = zip(*columns, strict=True)
-        return Table(list(headings), [list(row) for row in zip(*cells, strict=True)])
+        return Table(list(map(Columns(problem).heading, headings)), [list(row) for row in zip(*cells, strict=True)])
 
     def _ends(self) -> "Results":
         return self if len(self) <= 2 * _END_ROWS else self[np.r_[:_END_ROWS, -_END_ROWS:0]]

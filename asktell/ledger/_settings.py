@@ -14,6 +14,7 @@ from asktell.problem._problem import Problem
 from asktell.storage._contract import Header, Store
 
 _DEFAULT_RETRIES = 2
+HOW_TO_REVISE = "open it with Study.load() and call revise(), or use `asktell revise`."
 
 
 class ChangedProblemError(ConflictError):
@@ -81,8 +82,8 @@ def resume(store: Store, problem: Problem, given: Given) -> None:
         if difference := problem._difference(stored):
             raise ChangedProblemError(
                 f"The study in {store.location} is a different one: {difference}. Give what is stored to resume it, "
-                "or another file or name to start a new study. To change its problem and keep its results, open it "
-                "with Study.load() and call revise(), or use `asktell revise`."
+                "or another file or name to start a new study. To change its problem and keep its results, "
+                f"{HOW_TO_REVISE}"
             )
         if difference := _difference(header, problem, given):
             raise ConflictError(

@@ -5,12 +5,13 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from asktell import _checks
 from asktell._errors import AskTellError, show
-from asktell.problem._variables import Choice, Integer, Ordinal, Real, Variable
+from asktell.problem._variables import Choice, Integer, Ordinal, Real, Variable, is_indexed
 from asktell.sheets._lost_point import before_point_was_lost
 from asktell.sheets._percent import Percent, Percentage, before_percent_sign, hundredth
 from asktell.sheets._words import verdict_of
@@ -21,6 +22,7 @@ UNKNOWN: Any = object()
 
 _NOT_MEASURED = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "na", "n.a."})
 _SPREADSHEET_ERROR = re.compile(r"#[^\d\s].*[!?]|#N/?[AVDB]|#+|Err:\d+")
+_LABEL = re.compile(r"0\d|'|\d{16}")
 _SHOWN_DIGITS = 6
 """The fewest digits that a spreadsheet keeps by itself, as in 1.23457E-05. Whoever writes fewer has chosen to."""
 
@@ -119,8 +121,24 @@ class CellReader:
             return cell.text
         return _checks.text(unguarded(str(cell).strip()), "The text")
 
+    def record(self, cell: Any) -> Any:
+        """A number where the cell plainly is one, and otherwise its text. 007 is a label."""
+        if isinstance(cell, datetime.date | datetime.time):
+            return cell.isoformat().removesuffix("T00:00:00")
+        if isinstance(cell, Formula):
+            raise AskTellError(str(self._damage(cell)))
+        if isinstance(cell, bool | int):
+            return cell
+        if not (isinstance(cell, str) and _LABEL.match(cell.strip())):
+            with suppress(AskTellError):
+                if math.isfinite(number := self.number(cell)):
+                    return int(cell) if isinstance(cell, str) and re.fullmatch(r"\s*-?[0-9]+\s*", cell) else number
+        return self.text(cell)
+
     def variable(self, variable: Variable, cell: Any, suggested: Any = UNKNOWN) -> Any:
         """The value with its own type. `suggested` comes back exactly if the cell is what a spreadsheet makes of it."""
+        if suggested is None and variable.when is not None:  # it did not exist in that design
+            suggested = UNKNOWN
         if isinstance(cell, Percentage) and suggested is not UNKNOWN and self._resembles(suggested, cell.share):
             return suggested
         if isinstance(variable, Ordinal | Choice):
@@ -180,6 +198,11 @@ class CellReader:
             return found[0]
         if found:
             raise AskTellError(f"{show(cell)} could be any of {show(found)}. Write it exactly, in an xlsx sheet.")
+        # A list of numbers limits what is suggested, not what is built. But 1125 for 1.125 has only lost its point.
+        if not is_indexed(variable) and self._readings(cell):
+            number = self.number(cell)
+            if math.isfinite(number) and not any(self._resembles(value, number / 1000) for value in variable.values):
+                return number
         option = " If its letters are garbled, give --encoding." if self.has_options and not str(cell).isascii() else ""
         raise AskTellError(self._damage(cell) or f"{show(cell)} is not one of {show(list(variable.values))}.{option}")
 

@@ -4,23 +4,25 @@ import difflib
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from asktell import _checks
-from asktell._errors import AskTellError, show
+from asktell._errors import AskTellError
 from asktell.ledger._verdicts import has_export_layout, names_constraints
-from asktell.problem._designs import Designs
+from asktell.ledger.forms._requests import objection
+from asktell.ledger.forms._targets import read_designs
 from asktell.problem._problem import Problem
-from asktell.problem._variables import Choice, Integer, Ordinal, Real
+from asktell.problem._variables import Choice, Integer, Ordinal, Variable
 from asktell.sheets._cells import UNKNOWN, CellReader, Formula, is_blank, is_unmeasured, marks_shown
-from asktell.sheets._table import Headings, Row, Table, column_letters
+from asktell.sheets._header import Header
+from asktell.sheets._table import Row, Table, column_letters
 from asktell.sheets._words import is_boolean, verdict_of
 from asktell.tables._columns import Columns
-from asktell.tables._numbers import POINT
+from asktell.tables._numbers import POINT, is_rounding
 
 _ById = Mapping[int, Mapping[str, Any]]
 
@@ -40,7 +42,9 @@ class Entry:
     params: dict[str, Any] = field(default_factory=dict)
     """The design really built."""
     values: dict[str, Any] = field(default_factory=dict)
-    """The objectives and constraints that were measured."""
+    """The objectives and constraints that were measured, and the records."""
+    adds_values: bool = True
+    """False if the study already has every one of them for this trial."""
     feasible: bool | None = None
     may_be_computed: bool = False
     """Whether `feasible` is a TRUE or FALSE in what looks like an export."""
@@ -49,7 +53,10 @@ class Entry:
 
 
 class Sheet:
-    """A table as the results of `problem`. Nothing here raises for a bad row: it is added to `faults`."""
+    """A table as the results of `problem`. Nothing here raises for a bad row: it is added to `faults`.
+
+    `aliases` are names by heading. With `partial`, rows may have gaps. A sheet `of_designs` needs no results or ids.
+    """
 
     def __init__(
         self,
@@ -59,27 +66,29 @@ class Sheet:
         *,
         use_ids: bool = True,
         blank_formulas: bool = False,
+        aliases: Mapping[str, str] | None = None,
+        partial: bool = False,
+        of_designs: bool = False,
     ) -> None:
         self.columns = Columns(problem)
         self.faults: list[Fault] = []
-        self.ignored: list[str] = []
-        """The headings that mean nothing to the study, of the columns that hold something."""
-        self.origin = table.origin
+        self.origin, self.partial, self.header_row = table.origin, partial, table.header.number
         self._table, self._problem = table, problem
-        positions = self._find_columns()
+        header = Header(table, problem, aliases or {})
+        self.faults += [Fault(self.header_row, *fault) for fault in header.faults]
+        self.ignored, positions = header.ignored, header.positions
         self._may_be_export = has_export_layout(problem, sorted(positions, key=positions.__getitem__))
-        self.positions = {name: position for name, position in positions.items() if use_ids or name != self.columns.id}
+        unused = [*self.columns.computed, *([] if use_ids and not of_designs else [self.columns.id])]
+        self.positions = {name: position for name, position in positions.items() if name not in unused}
         self._rows = {
             row.number: self._by_name(row, blank_formulas)
             for row in table.rows
             if list(row.cells) != list(table.header.cells) and self._is_in_line(row)
         }
         self._readers = self._column_readers(reader)
-        self._grids = {
-            name: Designs({name: it}) for name, it in problem.variables.items() if isinstance(it, Real) and it.step
-        }
-        self.unfilled = [number for number, cells in self._rows.items() if not self._reports(cells)]
-        self.has_loose_notes = any(self.columns.note in self._rows[number] for number in self.unfilled)
+        self.unfilled = [number for number, cells in self._rows.items() if not (of_designs or self._reports(cells))]
+        remarks = {self.columns.note, *self.columns.records}
+        self.has_loose_notes = any(not remarks.isdisjoint(self._rows[number]) for number in self.unfilled)
         for number in self.unfilled:
             del self._rows[number]
         self.ids: dict[int, int | None] = {
@@ -87,11 +96,23 @@ class Sheet:
         }
         """By row, for those that report something."""
 
-    def entries(self, suggested: _ById, built: _ById) -> list[Entry]:
-        """The rows without a fault, given the params of the trials in `ids` that exist, and of those with a result."""
-        entries = [self._entry(number, suggested, built) for number in self._rows]
+    def entries(self, suggested: _ById, built: _ById, told: _ById) -> list[Entry]:
+        """The rows without a fault.
+
+        It takes the params of the trials in `ids` that exist, and the params and values of those with a result.
+        """
+        entries = [self._entry(number, suggested, built, told) for number in self._rows]
         faulty = {fault.row for fault in self.faults}
         return [entry for entry in entries if entry.row not in faulty]
+
+    def designs(self) -> list[dict[str, Any]]:
+        """For a sheet `of_designs`. They are sound if there are no `faults` afterwards."""
+        designs = {number: self._design(number, {}, {}) for number in self._rows}
+        for number in designs.keys() - {fault.row for fault in self.faults}:
+            x = read_designs(self._problem, [designs[number]])
+            if self._problem._outside(x)[0] > 0:
+                self._fault(number, None, f"It cannot be handed out, since {objection(self._problem, x[0])}.")
+        return list(designs.values())
 
     def place(self, fault: Fault) -> str:
         trial = self.ids.get(fault.row)
@@ -99,22 +120,6 @@ class Sheet:
         if fault.column not in self.positions:
             return row
         return f"{row}, column {column_letters(self.positions[fault.column])} ({fault.column})"
-
-    def _find_columns(self) -> dict[str, int]:
-        headings, header = Headings([*self.columns.all, self.columns.infeasible_by]), self._table.header
-        found = [(*headings.candidates(cell), position) for position, cell in enumerate(header.cells)]
-        positions: dict[str, int] = {}
-        plain = {names[0] for names, had_unit, _ in found if len(names) == 1 and not had_unit}
-        for names, had_unit, position in found:
-            heading = header.cells[position]
-            if not names or (had_unit and names[0] in plain):
-                if any(not is_blank(cell) for row in self._table.rows for cell in row.cells[position : position + 1]):
-                    self.ignored.append(column_letters(position) if is_blank(heading) else str(heading).strip())
-            elif len(names) > 1:
-                self._fault(header.number, None, f"The heading {show(heading)} could be any of {show(names)}.")
-            elif positions.setdefault(names[0], position) != position:
-                self._fault(header.number, names[0], f"Column {column_letters(position)} has this heading too.")
-        return positions
 
     def _by_name(self, row: Row, blank_formulas: bool) -> dict[str, Any]:
         cells = {name: row.cells[position] for name, position in self.positions.items() if position < len(row.cells)}
@@ -127,7 +132,8 @@ class Sheet:
 
     def _takes_text(self, name: str) -> bool:
         is_listed = isinstance(self._problem.variables.get(name), Ordinal | Choice)
-        return is_listed or name in (self.columns.note, self.columns.infeasible_by)
+        is_label = name in self._problem._records and name not in self._problem._formulas.records
+        return is_listed or is_label or name in (self.columns.note, self.columns.infeasible_by)
 
     def _is_in_line(self, row: Row) -> bool:
         """Whether a row of a CSV file is free of stray separators, which would shift its values to other columns."""
@@ -164,9 +170,10 @@ class Sheet:
 
     def _reports(self, cells: Mapping[str, Any]) -> bool:
         filled = any(name in cells for name in (*self.columns.results, self.columns.feasible))
+        filled |= self.partial and any(name in cells for name in self.columns.records)
         return filled or _reason(cells.get(self.columns.not_evaluated)) is not None
 
-    def _entry(self, number: int, suggested: _ById, built: _ById) -> Entry:
+    def _entry(self, number: int, suggested: _ById, built: _ById, told: _ById) -> Entry:
         columns, cells, trial = self.columns, self._rows[number], self.ids[number]
         entry = Entry(number, trial, note=self._read(number, columns.note, CellReader.text))
         if _reason(cells.get(columns.not_evaluated)) is not None:
@@ -178,12 +185,16 @@ class Sheet:
             if name in cells:
                 read = CellReader.check if name in columns.checks else CellReader.number
                 entry.values[name] = self._read(number, name, read)
+        for name in filter(cells.__contains__, columns.records):
+            is_number = name in self._problem._formulas.records
+            entry.values[name] = self._read(number, name, CellReader.number if is_number else CellReader.record)
         entry.feasible = self._read(number, columns.feasible, CellReader.check)
         if is_boolean(cells.get(columns.feasible)):
             entry.may_be_computed = self._may_be_export
             if names_constraints(cells.get(columns.infeasible_by)):
                 entry.feasible = None
         if len(self.faults) == faults_before:
+            _fill_gaps(entry, told.get(-1 if trial is None else trial, {}))
             self._check_complete(entry)
         if columns.id not in cells:
             entry.params = self._design(number, {}, {})
@@ -192,24 +203,26 @@ class Sheet:
         return entry
 
     def _design(self, number: int, known: Mapping[str, Any], built: Mapping[str, Any]) -> dict[str, Any]:
-        params, cells = dict(built), self._rows[number]
+        params, cells, faults_before = dict(built), self._rows[number], len(self.faults)
         for name, variable in self._problem.variables.items():
-            if name in cells:
-                params[name] = self._read(number, name, partial(self._variable, name, known.get(name, UNKNOWN)))
+            if name in cells and not (
+                variable.when and is_unmeasured(cells[name]) and cells[name] not in _listed(variable)
+            ):
+                params[name] = self._read(number, name, _reading(variable, known.get(name, UNKNOWN)))
             elif known:
                 continue
-            elif blanks := [it for it in getattr(variable, "values", ()) if is_blank(it) and name in self.positions]:
+            elif variable.when:
+                params[name] = None
+            elif blanks := [it for it in _listed(variable) if is_blank(it) and name in self.positions]:
                 params[name] = blanks[0]
             else:
-                self._missing(number, name, "A result without an id needs the whole design.")
+                self._missing(number, name, "A row without an id needs the whole design.")
+        if self._problem._designs.conditional and len(self.faults) == faults_before:
+            try:
+                read_designs(self._problem, [params])
+            except AskTellError as error:
+                self._fault(number, None, str(error))
         return params
-
-    def _variable(self, name: str, suggested: Any, reader: CellReader, cell: Any) -> Any:
-        variable = self._problem.variables[name]
-        value = reader.variable(variable, cell, suggested)
-        if isinstance(variable, Integer):
-            return _checks.whole(value, "The value")
-        return self._grids[name].checked(np.array([[value]])).item() if name in self._grids else value
 
     def _check_not_evaluated(self, number: int) -> None:
         columns, cells = self.columns, self._rows[number]
@@ -222,15 +235,25 @@ class Sheet:
     def _check_complete(self, entry: Entry) -> None:
         """The rules of `tell`, so that every gap is reported at once and with its column."""
         problem, values = self._problem, entry.values
-        if len(values) == len(self.columns.results) or entry.feasible is False:
+        outputs, needed = problem._outputs, [*self.columns.results, *problem._formulas.records]
+        if (
+            self.partial
+            or entry.feasible is False
+            or not (entry.adds_values or entry.feasible)
+            or values.keys() >= set(needed)
+        ):
             return
-        G = np.array([[values.get(name, np.nan) for name in problem.constraints]], np.float64)
-        if any(value != value or (name in problem.objectives and np.isinf(value)) for name, value in values.items()):
+        F, G = (
+            np.array([[values.get(it, np.nan) for it in part]], float)
+            for part in (problem.objectives, problem.constraints)
+        )
+        if np.isinf(F).any() or any(value != value for value in values.values()):
             return
-        needed = [] if (problem._outputs.margins(G) > 0).any() else list(problem.objectives)
-        for name in (*needed, *(problem.constraints if entry.feasible is None else ())):
+        needed = [name for name in needed if name not in problem.constraints] if outputs.within(F, G)[0] else []
+        advice = f"Give it, reject the design with {self.columns.feasible} = no, or add --partial to store the rest."
+        for name in (*needed, *(outputs.told_constraints if entry.feasible is None else ())):
             if name not in values:
-                self._missing(entry.row, name, f"Give it, or reject the design with {self.columns.feasible} = no.")
+                self._missing(entry.row, name, advice)
 
     def _missing(self, number: int, name: str, advice: str) -> None:
         if name in self.positions:
@@ -248,6 +271,32 @@ class Sheet:
 
     def _fault(self, number: int, name: str | None, message: str) -> None:
         self.faults.append(Fault(number, name, message))
+
+
+def _listed(variable: Variable) -> tuple[Any, ...]:
+    return getattr(variable, "values", ())
+
+
+def _reading(variable: Variable, suggested: Any) -> Callable[[CellReader, Any], Any]:
+    def read(reader: CellReader, cell: Any) -> Any:
+        value = reader.variable(variable, cell, suggested)
+        return _checks.whole(value, "The value") if isinstance(variable, Integer) else value
+
+    return read
+
+
+def agrees(told: Any, stored: Any) -> bool:
+    """A sheet that a spreadsheet has saved again holds its numbers to 15 digits, and may turn text into numbers."""
+    return (
+        is_rounding(told, stored) if _checks.is_number(told) and _checks.is_number(stored) else str(told) == str(stored)
+    )
+
+
+def _fill_gaps(entry: Entry, stored: Mapping[str, Any]) -> None:
+    """A row that agrees with what the study has of its trial adds to that."""
+    if stored and all(agrees(value, stored[name]) for name, value in entry.values.items() if name in stored):
+        entry.adds_values = not entry.values.keys() <= stored.keys()
+        entry.values |= stored
 
 
 def _reason(cell: Any) -> Any:

@@ -20,7 +20,14 @@ _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 def read_table(path: Path, names: Collection[str], *, sheet: str | None = None, encoding: str | None = None) -> Table:
     """The table whose header has the most of `names`. The kind of file is told by its content."""
-    data, headings = read_bytes(path, _limits.SHEET_BYTES, "a sheet"), Headings(names)
+    return table_in(read_bytes(path, _limits.SHEET_BYTES, "a sheet"), str(path), names, sheet=sheet, encoding=encoding)
+
+
+def table_in(
+    data: bytes, path: str, names: Collection[str], *, sheet: str | None = None, encoding: str | None = None
+) -> Table:
+    """`path` names the file in messages."""
+    headings = Headings(names)
     try:
         if data.startswith(_OLD_OFFICE):
             raise AskTellError("It is an old .xls file or has a password. Save it as .xlsx, without a password.")

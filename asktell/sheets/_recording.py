@@ -5,20 +5,24 @@ import zlib
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from asktell._arrays import Bools, Floats
+from asktell._arrays import Floats
+from asktell._errors import AskTellError
 from asktell.ledger import _open_trials, _telling
+from asktell.ledger._judging import Values, findings_of, flagged, judged, records_of
 from asktell.ledger._ledger import Ledger
 from asktell.ledger._results import Results
 from asktell.ledger._trials import Batch
 from asktell.ledger.forms._arguments import Report, read_report
 from asktell.ledger.forms._targets import Targets, check_batch_size, matches, read_designs
 from asktell.problem._problem import Problem
-from asktell.sheets._entries import Entry, Fault, Sheet
+from asktell.sheets._entries import Entry, Fault, Sheet, agrees
 from asktell.sheets._feasible_column import FeasibleColumn, drop_computed_verdicts
+from asktell.sheets._form import blank_columns, form_of, told_values
+from asktell.sheets._writing import to_bytes
 from asktell.storage._contract import PENDING, TOLD
 from asktell.tables._numbers import is_rounding
 from asktell.tables._text import shown
@@ -30,6 +34,8 @@ class Receipt:
     """What was stored, or would be. With faults, nothing is."""
 
     faults: list[Fault] = field(default_factory=list)
+    left_out: list[Fault] = field(default_factory=list)
+    """The faults of the rows that were skipped on request."""
     results: Results | None = None
     """The new ones."""
     outside: list[int] = field(default_factory=list)
@@ -55,10 +61,11 @@ def record_sheet(
     replace: bool = False,
     dry_run: bool = False,
     feasible: FeasibleColumn | None = None,
+    skip_bad_rows: bool = False,
 ) -> Receipt:
     check_batch_size(ledger.problem, len(sheet.ids))
     receipt, known = Receipt(), _Known(ledger, sorted({trial for trial in sheet.ids.values() if trial is not None}))
-    entries = sheet.entries(known.suggested, known.built)
+    entries = sheet.entries(known.suggested, known.built, known.values)
     faults = [
         Fault(row, sheet.columns.id, f"The study has no trial {trial}. {known.id_range}")
         for row, trial in sheet.ids.items()
@@ -66,11 +73,26 @@ def record_sheet(
     ]
     if feasible is not FeasibleColumn.verdict:
         faults += drop_computed_verdicts(ledger, sheet, entries, feasible is FeasibleColumn.computed)
-    new = _new_entries(ledger.problem, [it for it in entries if it.id in known.suggested], known, replace, receipt)
+    doubtful = {fault.row for fault in faults}
+    entries = [entry for entry in entries if entry.row not in doubtful]
+    by_id = [entry for entry in entries if entry.id is not None]
+    new = _new_entries(ledger.problem, by_id, known, replace, sheet.partial, receipt)
     receipt.faults = sorted([*sheet.faults, *faults, *receipt.faults], key=lambda fault: fault.row)
+    if skip_bad_rows and all(fault.row != sheet.header_row for fault in receipt.faults):
+        receipt.faults, receipt.left_out = [], receipt.faults
     if not receipt.faults:
-        _store(ledger, new, [entry for entry in entries if entry.id is None], known.states, receipt, dry_run)
+        by_design = [entry for entry in entries if entry.id is None]
+        reports = [_report(ledger.problem, part, part is new, sheet.partial) for part in (new, by_design) if part]
+        _store(ledger, reports, known.states, receipt, dry_run)
     return receipt
+
+
+def sheet_for(ledger: Ledger, batch: Batch, kind: str, decimal: str | None = None) -> bytes:
+    """The file to fill in for these trials, with what has been told of them so far."""
+    problem, ids = ledger.problem, batch.ids.tolist()
+    known = _Known(ledger, ids)
+    rows = [known.built.get(trial, known.suggested[trial]) | known.values.get(trial, {}) for trial in ids]
+    return to_bytes(blank_columns(problem, ids, rows), kind, decimal=decimal, form=form_of(problem, origin_of(batch)))
 
 
 def origin_of(batch: Batch) -> str:
@@ -83,7 +105,19 @@ def is_foreign(ledger: Ledger, origin: str | None) -> bool:
     if not trial.isdecimal():
         return False
     with ledger.store.transaction(write=False) as header:
-        return int(trial) >= header.trials or checksum != _checksum(ledger.store.trials(np.array([int(trial)])).X[0])
+        if int(trial) >= header.trials:
+            return True
+        x, problem = ledger.store.trials(np.array([int(trial)])).X[0], ledger.problem
+        former = [event.detail["before"] for event in ledger.store.events_of_kind("revised")]
+    # The sheet may be older than a revision, which has rearranged the design or dropped some of it.
+    params = problem._designs.to_params(x)
+    for earlier in map(Problem._from_stored, former):
+        if not earlier.variables.keys() <= params.keys():
+            return False
+        with suppress(AskTellError):
+            if checksum == _checksum(read_designs(earlier, [{name: params[name] for name in earlier.variables}])[0]):
+                return False
+    return checksum != _checksum(x)
 
 
 def _checksum(x: Floats) -> str:
@@ -99,10 +133,11 @@ class _Known:
             count = header.trials
             ids = np.array([trial for trial in wanted if 0 <= trial < count], np.int64)
             trials = store.trials(ids)
-            told = store.results_of(ids[trials.state == TOLD])
+            told = store.results_of(ids[trials.state == TOLD]).join(store.pending_results(ids.tolist()))
         self.id_range = f"Its ids run from 0 to {count - 1}." if count else "It has handed out none yet."
         self.states = dict(zip(ids.tolist(), trials.state.tolist(), strict=True))
-        self.results = dict(zip(told.ids.tolist(), _results(told.X, told.F, told.G, told.feasible), strict=True))
+        self.results = dict(zip(told.ids.tolist(), _results(told.X, Values.of(told)), strict=True))
+        self.values = dict(zip(told.ids.tolist(), told_values(Results(problem, told)), strict=True))
         self.suggested = dict(zip(ids.tolist(), map(problem._designs.to_params, trials.X), strict=True))
         self.built = {trial: problem._designs.to_params(result.x) for trial, result in self.results.items()}
 
@@ -111,11 +146,24 @@ class _Result(NamedTuple):
     x: Floats
     values: list[float]
     feasible: bool
+    partial: bool
+    records: dict[str, Any]
 
     def repeats(self, problem: Problem, earlier: "_Result") -> bool:
         """A sheet that a spreadsheet has saved again holds its numbers to 15 digits, and NaN as an empty cell."""
         same = self.feasible == earlier.feasible and all(map(is_rounding, self.values, earlier.values))
+        same &= self.partial == earlier.partial
+        same &= all(agrees(value, earlier.records.get(name)) for name, value in self.records.items())
         return same and bool(matches(problem, self.x, earlier.x))
+
+    def extends(self, problem: Problem, earlier: "_Result") -> bool:
+        """Whether it only fills gaps of a partial result, or adds records."""
+        if not earlier.partial:
+            return self._replace(records={it: self.records.get(it) for it in earlier.records}).repeats(problem, earlier)
+        names = [*problem.objectives, *problem.constraints]
+        pairs = [*zip(names, self.values, earlier.values, strict=True)]
+        pairs += [(name, self.records.get(name), value) for name, value in earlier.records.items()]
+        return all(old != old or name in problem._formulas.names or agrees(new, old) for name, new, old in pairs)
 
     def describe(self, problem: Problem, other: "_Result") -> str:
         """The values in which it differs from `other`."""
@@ -125,24 +173,29 @@ class _Result(NamedTuple):
         words = [
             f"no {name}" if math.isnan(ours) else f"{name} = {check_word(ours) if check else format(ours, '.15g')}"
             for name, check, ours, theirs in rows
-            if not is_rounding(theirs, ours)
+            if not is_rounding(theirs, ours) and not (self.partial and math.isnan(ours))
+        ]
+        words += [
+            f"{name} = {shown(it)}" for name, it in self.records.items() if not agrees(other.records.get(name, it), it)
         ]
         built, sent = designs.to_params(self.x), designs.to_params(other.x)
         words += [f"{name} = {shown(value)}" for name, value in built.items() if repr(value) != repr(sent[name])]
         return ", ".join(words[:5]) or ("feasible" if self.feasible else "infeasible")
 
 
-def _results(X: Floats, F: Floats, G: Floats, feasible: Bools) -> list[_Result]:
-    return list(map(_Result, X, np.hstack([F, G]).tolist(), feasible.tolist()))
+def _results(X: Floats, values: Values) -> list[_Result]:
+    numbers, partial = np.hstack([values.F, values.G]).tolist(), flagged(values.details, "partial").tolist()
+    return list(map(_Result, X, numbers, values.feasible.tolist(), partial, records_of(values.details)))
 
 
-def _new_entries(problem: Problem, entries: list[Entry], known: _Known, replace: bool, receipt: Receipt) -> list[Entry]:
+def _new_entries(
+    problem: Problem, entries: list[Entry], known: _Known, replace: bool, partial: bool, receipt: Receipt
+) -> list[Entry]:
     """Of the entries with an id, those that the study lacks. The others are counted, or are faults."""
     measured = [entry for entry in entries if entry.not_evaluated is None]
-    X, values = read_designs(problem, [it.params for it in measured]), _report(problem, measured, True).values
-    results = dict(
-        zip((entry.row for entry in measured), _results(X, values.F, values.G, values.feasible), strict=True)
-    )
+    X, told = read_designs(problem, [it.params for it in measured]), _report(problem, measured, True, partial).values
+    values = judged(problem, X, findings_of(problem, told), partial)
+    results = dict(zip((entry.row for entry in measured), _results(X, values), strict=True))
     new: list[Entry] = []
     first_rows: dict[int, int] = {}
     for entry in entries:
@@ -158,8 +211,10 @@ def _new_entries(problem: Problem, entries: list[Entry], known: _Known, replace:
         elif result is None and stored and replace:
             receipt.replaced.append(entry.id)
             receipt.not_evaluated[entry.id] = entry.not_evaluated or ""
-        elif result is None or (stored and result.repeats(problem, stored)):
+        elif result is None or (stored and _is_known(problem, entry, result, stored)):
             receipt.unchanged += 1
+        elif stored and result.extends(problem, stored):
+            new.append(entry)
         elif stored and not replace:
             advice = f"If that one is wrong, add --replace, or withdraw it with `asktell retract DB {entry.id}`."
             message = f"The trial already has a different result ({stored.describe(problem, result)}). {advice}"
@@ -170,23 +225,27 @@ def _new_entries(problem: Problem, entries: list[Entry], known: _Known, replace:
     return new
 
 
-def _report(problem: Problem, entries: list[Entry], by_id: bool) -> Report:
+def _is_known(problem: Problem, entry: Entry, result: _Result, stored: _Result) -> bool:
+    if stored.partial and not entry.adds_values and entry.feasible is None:
+        return bool(matches(problem, result.x, stored.x))
+    return result.repeats(problem, stored)
+
+
+def _report(problem: Problem, entries: list[Entry], by_id: bool, partial: bool) -> Report:
     F, G = (
         [{name: entry.values.get(name) for name in names} for entry in entries]
-        for names in (problem.objectives, problem.constraints)
+        for names in ([*problem._outputs.told_objectives, *problem.records], problem._outputs.told_constraints)
     )
     designs, verdicts, notes = ([getattr(entry, part) for entry in entries] for part in ("params", "feasible", "note"))
+    may_lack = np.array([partial or not (entry.adds_values or entry.feasible is not None) for entry in entries], bool)
     if by_id:
-        return read_report(problem, None, F, G, [entry.id for entry in entries], verdicts, designs, notes)
-    return read_report(problem, designs, F, G, None, verdicts, None, notes)
+        return read_report(problem, None, F, G, [it.id for it in entries], verdicts, designs, notes, partial=may_lack)
+    return read_report(problem, designs, F, G, None, verdicts, None, notes, partial=may_lack)
 
 
-def _store(
-    ledger: Ledger, by_id: list[Entry], by_design: list[Entry], named: Collection[int], receipt: Receipt, dry_run: bool
-) -> None:
+def _store(ledger: Ledger, reports: list[Report], named: Collection[int], receipt: Receipt, dry_run: bool) -> None:
     """`named` are the ids in the sheet. A row without an id is a further measurement, even if it equals theirs."""
     problem, store = ledger.problem, ledger.store
-    reports = [_report(problem, entries, entries is by_id) for entries in (by_id, by_design) if entries]
     if not (reports or receipt.not_evaluated):
         return
     with suppress(_Rehearsed), store.transaction(write=True) as header:
@@ -197,9 +256,13 @@ def _store(
             # A retry would be used up each time that the same file is sent.
             _open_trials.fail(store, header, store.holds([trial]), reason, retry=False)
         for report in reports:
-            _telling.record(problem, store, header, report, named)
-        receipt.results = results = Results(problem, store.results(after=events))
-        receipt.unchanged += len(by_id) + len(by_design) - len(results)
+            _telling.record(ledger.problem, store, header, ledger.as_revised(problem, report), named)
+        problem = ledger.problem
+        rows = (
+            store.results(after=events).join(store.pending_results()) if header.partial else store.results(after=events)
+        )
+        receipt.results = results = Results(problem, rows, rows.seq > events)
+        receipt.unchanged += sum(report.targets.size for report in reports) - len(results)
         outside = results[results.ids >= trials]
         receipt.outside = outside.ids.tolist()
         digests = problem._digest(outside.X).tolist()

@@ -62,6 +62,11 @@ class Headings:
         return max(scored, key=lambda pair: pair[0], default=(0, None))
 
 
+def unit_of(heading: object) -> str:
+    found = _UNIT.search(str(heading).strip()[: 2 * _limits.NAME_CHARACTERS])
+    return found[1][1:-1].strip() if found else ""
+
+
 def numbered(rows: Iterable[Sequence[Any]]) -> Iterable[Row]:
     """The rows that are not empty, within the limits on size."""
     cells = 0

@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,8 @@ from asktell.study._study import Study
 from asktell.study_file._simulator_record import check_record, record_of
 
 _PROBLEM_TABLES = ("variables", "objectives", "constraints")
-_TABLES = ("study", *_PROBLEM_TABLES, "simulator")
+_LISTS = ("rules", "records")
+_TABLES = ("study", *_PROBLEM_TABLES, *_LISTS, "simulator")
 _SETTINGS = ("algorithm", "budget", "seed", "name", "lease", "retries", "options", "timeout")
 
 # What TOML's own error means, by the look of the line that it is on.
@@ -47,12 +49,13 @@ class StudyFile:
         tables = _parse(self.path)
         with _inside(str(self.path)):
             _check_tables(tables)
+            self._lists = _lists(tables)
         self._settings: dict[str, Any] = tables.get("study", {})
         with _inside(f"{self.path}, [study]"):
             _check_settings(self._settings)
         parts = {name: tables[name] for name in _PROBLEM_TABLES if name in tables}
         with _inside(str(self.path)):
-            self._declared = Problem.from_dict(parts) if any(parts.values()) else None
+            self._declared = Problem.from_dict(parts | self._lists) if any(parts.values()) else None
         self._simulator_table: dict[str, Any] = tables.get("simulator", {})
 
     @cached_property
@@ -74,6 +77,12 @@ class StudyFile:
                 f"{self.path} declares no problem. Add the tables [variables] and [objectives], "
                 'or a built-in simulator such as name = "ibeam" under [simulator].'
             )
+        if self._lists and problem is not self._declared:  # rules and records for a simulator's own problem
+            with _inside(str(self.path)):
+                own = problem.to_dict()
+                return Problem.from_dict(
+                    own | {key: [*own.get(key, ()), *it] if key in own else it for key, it in self._lists.items()}
+                )
         return problem
 
     @property
@@ -138,8 +147,19 @@ def _check_tables(tables: Mapping[str, Any]) -> None:
         if name in _SETTINGS:
             raise AskTellError(f"{name!r} belongs in the table [study]. Write that line above it.")
         _check_key(name, _TABLES, "table")
-        if not isinstance(table, dict):
+        if not isinstance(table, dict) and name not in _LISTS:
             raise AskTellError(f"{name} must be a table that starts with the line [{name}], not {show(table)}.")
+
+
+def _lists(tables: dict[str, Any]) -> dict[str, Any]:
+    """Takes out the rules and the records. TOML puts a line in whichever table it follows, so they may be in any."""
+    lists = {key: tables[key] for key in _LISTS if key in tables}
+    for key, name in product(_LISTS, ("study", *_PROBLEM_TABLES, *_LISTS)):
+        if isinstance(table := tables.get(name), dict) and isinstance(table.get(key), list):
+            if key in lists:
+                raise AskTellError(f"The {key} are given twice. Join them in one list.")
+            lists[key] = table.pop(key)
+    return lists
 
 
 def _check_settings(settings: Mapping[str, Any]) -> None:

@@ -4,12 +4,14 @@ import math
 import os
 import re
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from asktell._files import replacing
 from asktell.tables._numbers import written
 
+_IDS_SHOWN = 12
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]|^ ')
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -66,6 +68,20 @@ def shown(value: Any) -> str:
 def printable(text: str, keep: str = "") -> str:
     """`text` with the characters that would steer a terminal written as escapes."""
     return _CONTROLS.sub(lambda found: found[0] if found[0] in keep else repr(found[0])[1:-1], text)
+
+
+def listed_ids(ids: Sequence[int]) -> str:
+    parts = spans(ids)
+    return f"id{'s' if len(ids) > 1 else ''} {', '.join(parts[:_IDS_SHOWN])}{' and more' * (len(parts) > _IDS_SHOWN)}"
+
+
+def spans(numbers: Sequence[int]) -> list[str]:
+    """Such as "1", "2" and "4 to 9"."""
+    parts = []
+    for _, pairs in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        run = [str(number) for _, number in pairs]
+        parts += run if len(run) < 3 else [f"{run[0]} to {run[-1]}"]
+    return parts
 
 
 def counted(count: int, noun: str) -> str:

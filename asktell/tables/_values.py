@@ -27,6 +27,8 @@ def measurement(value: float | bool | None, digits: int = _DIGITS) -> str:
 
 def setting(variable: Variable, value: Any) -> str:
     """A variable's value, with digits enough to tell designs apart even in a narrow range far from zero."""
+    if value is None and variable.when:
+        return ""
     if not isinstance(variable, Real):
         return str(value)
     width = variable.high - variable.low
@@ -48,8 +50,14 @@ def describe_variable(variable: Variable) -> str:
 
 def describe_objective(objective: Objective) -> str:
     if isinstance(objective, Target):
-        return f"nearer to {objective.value:.15g} is better"
-    return "lower is better" if aim_of(objective)._sense == "min" else "higher is better"
+        return f"nearer to {objective.value:.15g} is better{limits_on(objective)}"
+    return f"{'lower' if aim_of(objective)._sense == 'min' else 'higher'} is better{limits_on(objective)}"
+
+
+def limits_on(objective: Objective) -> str:
+    """To be appended to what is wanted of it."""
+    limits = {"least": aim_of(objective).at_least, "most": aim_of(objective).at_most}
+    return "".join(f", at {side} {limit:.15g}" for side, limit in limits.items() if limit is not None)
 
 
 def describe_constraint(constraint: Constraint) -> str:

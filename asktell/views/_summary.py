@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from asktell.ledger._overview import Overview
+from asktell.ledger._revising import Effects
 from asktell.ledger._status import Status
 from asktell.problem._problem import Problem
 from asktell.tables._html import Table, escaped
@@ -28,6 +29,19 @@ def front_in_words(overview: Overview) -> str:
     if rows.feasible.any():
         return "The front is empty: every feasible design lies outside the bounds."
     return f"The front is empty: {'no design is feasible' if len(rows.ids) else 'there are no results'} yet."
+
+
+def effects_in_words(effects: Effects) -> list[str]:
+    if not effects.changes:
+        return ["The problem is the same, so there is nothing to revise."]
+    counts = {
+        "Newly feasible": effects.now_feasible,
+        "Newly infeasible": effects.now_infeasible,
+        "Outside the new bounds or rules, and so off the front": effects.now_outside,
+        "Partial until the missing values are told": effects.now_partial,
+        "Queued designs that are no longer allowed, and leave the queue": effects.unqueued,
+    }
+    return [f"Results kept: {effects.results:,}.", *(f"{what}: {count:,}." for what, count in counts.items() if count)]
 
 
 def problem_table(problem: Problem, most_of_a_kind: int) -> Table:

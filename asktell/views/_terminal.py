@@ -6,6 +6,8 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from asktell.ledger._results import Results
 from asktell.ledger._trials import Batch
 from asktell.tables._columns import Columns
@@ -30,9 +32,11 @@ def one_line(remark: object) -> str:
 
 def designs_text(batch: Batch) -> str:
     """A table or, if that is too wide to show every value, a block for each design."""
-    designs = [{name: "None" if value is None else value for name, value in it.items()} for it in batch.params]
+    problem = batch._problem
+    absent = {name: "-" if variable.when else "None" for name, variable in problem.variables.items()}
+    designs = [{name: absent[name] if value is None else value for name, value in it.items()} for it in batch.params]
     columns = {name: [design[name] for design in designs] for name in designs[0]}
-    lines = aligned({batch._problem._column("id"): batch.ids.tolist()} | columns)
+    lines = aligned({batch._problem._column("id"): batch.ids.tolist()} | Columns(problem).with_units(columns))
     if len(lines[0]) <= terminal_width():
         return "\n".join(lines)
     return "\n".join(
@@ -46,13 +50,15 @@ def results_text(results: Results, *, verdicts: bool) -> tuple[str, int]:
     problem, columns = results.problem, results._columns()
     checks = [name for name, kind in zip(problem.constraints, problem._outputs.pass_fail, strict=True) if kind]
     columns |= {name: list(map(check_word, columns[name])) for name in checks}
-    columns |= {name: [None if it != it else it for it in columns[name]] for name in Columns(problem).results}
+    columns |= {
+        name: [None if it != it else it for it in columns[name]] for name in (*problem.objectives, *problem.constraints)
+    }
     feasible = problem._column("feasible")
-    columns[feasible] = ["yes" if verdict else "no" for verdict in columns[feasible]]
+    columns[feasible] = np.select([results.feasible, results.partial], ["yes", "partial"], "no").tolist()
     first = [problem._column("id"), *([feasible] if verdicts else []), *problem.objectives]
     then = [*problem.constraints, *problem.variables] if verdicts else [*problem.variables, *problem.constraints]
-    names = [name for name in (*first, *then, problem._column("note")) if name in columns]
-    fitting = _fitting({name: columns[name] for name in names}, len(first))
+    names = [name for name in (*first, *then, *problem.records, problem._column("note")) if name in columns]
+    fitting = _fitting(Columns(problem).with_units({name: columns[name] for name in names}), len(first))
     return "\n".join(aligned(fitting)), len(names) - len(fitting)
 
 
@@ -68,7 +74,7 @@ def _fitting(columns: Mapping[str, Sequence[Any]], least: int) -> dict[str, Sequ
 
 
 def results_as_json(results: Results) -> list[dict[str, Any]]:
-    problem = results.problem
+    problem, records = results.problem, results.records
     columns = (results.ids.tolist(), results.params, results.F.tolist(), results.G.tolist(), results.feasible.tolist())
     return [
         {
@@ -80,7 +86,9 @@ def results_as_json(results: Results) -> list[dict[str, Any]]:
             "suggested": None if (x == asked).all() else problem._designs.to_params(asked),
             "note": remark,
         }
-        for trial, params, F, G, feasible, x, asked, remark in zip(
-            *columns, results.X, results.suggested, results.notes, strict=True
+        | ({"records": {name: column[row] for name, column in records.items()}} if records else {})
+        | ({"partial": True} if results.partial[row] else {})
+        for row, (trial, params, F, G, feasible, x, asked, remark) in enumerate(
+            zip(*columns, results.X, results.suggested, results.notes, strict=True)
         )
     ]

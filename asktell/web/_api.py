@@ -3,9 +3,11 @@
 import dataclasses
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, Query
+import numpy as np
+from fastapi import APIRouter, Body, Depends, Query
 
 from asktell import _checks
+from asktell._arrays import Floats
 from asktell._errors import AskTellError, show, suggest
 from asktell.ledger._ledger import Ledger
 from asktell.ledger._results import Results
@@ -13,7 +15,7 @@ from asktell.ledger._settings import checked_lease
 from asktell.ledger._status import Status
 from asktell.ledger._trials import Batch
 from asktell.ledger.forms._arguments import Report, read_report
-from asktell.ledger.forms._targets import read_trials
+from asktell.ledger.forms._targets import Targets, read_designs, read_trials
 from asktell.problem._problem import Problem
 from asktell.web import _messages
 from asktell.web._replies import Reply, plain
@@ -26,20 +28,46 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 
 
 def api_routes(ledger: Ledger) -> APIRouter:
-    router = APIRouter(prefix="/api", responses=_REFUSALS, generate_unique_id_function=lambda route: route.name)
+    def follow_revisions() -> None:
+        ledger.header()
+
+    router = APIRouter(
+        prefix="/api",
+        dependencies=[Depends(follow_revisions)],
+        responses=_REFUSALS,
+        generate_unique_id_function=lambda route: route.name,
+    )
 
     @router.post("/ask", response_model=_messages.Asked)
     def ask(body: _messages.Ask | None = None) -> Reply:
         """Hand out up to `n` trials. Never waits: the list is empty when there is nothing to hand out."""
         body = body or _messages.Ask()
         key = None if body.key is None else _checks.name(body.key, "The key")
-        batch = ledger.ask(body.n, lease=body.lease, key=key)
+        batch = ledger.ask(body.n, lease=body.lease, key=key, given=body.given, same=body.same)
         return Reply({"trials": _trials(batch), "done": not len(batch) and ledger.status().done})
 
     @router.post("/tell", response_model=_messages.Stored)
     def tell(results: Annotated[_messages.Tells, Body()]) -> Reply:
         """Store a result, or a list of them whole or not at all. Sending the same result again changes nothing."""
         return Reply({"ids": _tell(ledger, results)})
+
+    @router.post("/enqueue", response_model=_messages.Queue)
+    def enqueue(designs: Annotated[_messages.Enqueues, Body()]) -> Reply:
+        """Have a design or a repeat handed out next, or a list of them."""
+        problem = ledger.problem
+        X = [x for it in designs for x in [_queued(ledger, problem, it)] * it.times]
+        ledger.enqueue(problem, Targets(None, np.reshape(X, (len(X), len(problem.variables))), False), 1)
+        return Reply({"queued": ledger.queued()})
+
+    @router.get("/queue", response_model=_messages.Queue)
+    def queue() -> Reply:
+        """The designs that wait to be handed out."""
+        return Reply({"queued": ledger.queued()})
+
+    @router.post("/revise", response_model=_messages.Revised)
+    def revise(body: _messages.Revise) -> Reply:
+        """Change the problem. Every result is kept, and is judged anew."""
+        return Reply(ledger.revise(Problem.from_dict(body.problem), body.fill, dry_run=body.dry_run)._asdict())
 
     @router.post("/fail", response_model=_messages.Stored)
     def fail(body: _messages.Fail) -> Reply:
@@ -76,9 +104,9 @@ def api_routes(ledger: Ledger) -> APIRouter:
         """The trials that were handed out and have neither a result nor failed for good."""
         return Reply({"trials": _trials(ledger.open_trials(failed=False))})
 
-    @router.get("/problem", response_model=dict[str, dict[str, Any]])
+    @router.get("/problem", response_model=dict[str, Any])
     def problem() -> Reply:
-        """The variables, objectives and constraints, laid out as in a study file."""
+        """The variables, outputs and rules, laid out as in a study file."""
         return Reply(ledger.problem.to_dict())
 
     return router
@@ -89,18 +117,28 @@ def _trials(batch: Batch) -> list[dict[str, Any]]:
 
 
 def _results(results: Results) -> list[dict[str, Any]]:
-    names = [*results.problem.objectives, *results.problem.constraints]
+    names = [*results.problem.objectives, *results.problem.constraints, *results.problem.records]
+    records = list(results.records.values())
     columns = results.ids.tolist(), results.params, results.F.tolist(), results.G.tolist(), results.feasible.tolist()
     return [
         {
             "id": trial,
             "params": params,
-            "values": dict(zip(names, map(plain, F + G), strict=True)),
+            "values": dict(zip(names, map(plain, F + G + [column[row] for column in records]), strict=True)),
             "feasible": feasible,
             "note": note,
         }
-        for trial, params, F, G, feasible, note in zip(*columns, results.notes, strict=True)
+        for row, (trial, params, F, G, feasible, note) in enumerate(zip(*columns, results.notes, strict=True))
     ]
+
+
+def _queued(ledger: Ledger, problem: Problem, wanted: _messages.Enqueue) -> Floats:
+    if (wanted.id is None) == (wanted.params is None):
+        raise AskTellError("Give one of the fields 'params', for a design, and 'id', for a repeat.")
+    if wanted.id is None:
+        return read_designs(problem, [wanted.params])[0]  # type: ignore[no-any-return]
+    suggested, result = ledger.trial(wanted.id)
+    return result.X[0] if result else suggested
 
 
 def _tell(ledger: Ledger, results: list[_messages.Tell]) -> list[int]:
@@ -120,8 +158,9 @@ def _report(problem: Problem, result: _messages.Tell) -> Report:
     F: dict[str, Any] = {}
     G: dict[str, Any] = {}
     for name, value in result.values.items():
-        if name not in problem.objectives and name not in problem.constraints:
-            known = [*problem.objectives, *problem.constraints]
+        if name not in (known := [*problem.objectives, *problem.constraints, *problem.records]):
             raise AskTellError(f"There is no objective or constraint {show(name)}. {suggest(name, known)}")
-        (F if name in problem.objectives else G)[name] = float(value) if value in _NOT_FINITE else value
-    return read_report(problem, result.params, F, G, result.id, result.feasible, result.actual, result.note)
+        is_number = value in _NOT_FINITE and name not in problem.records
+        (G if name in problem.constraints else F)[name] = float(value) if is_number else value
+    told = result.id, result.feasible, result.actual, result.note
+    return read_report(problem, result.params, F, G, *told, partial=result.partial)

@@ -1,6 +1,8 @@
 """Puts the routes, the page and the guard together."""
 
+import copy
 from importlib.metadata import version
+from typing import Any
 
 from fastapi import FastAPI
 
@@ -18,7 +20,14 @@ def create_app(study: Study, access: Access) -> FastAPI:
     app = FastAPI(title="asktell", version=version("asktell"), docs_url=None, redoc_url=None, redirect_slashes=False)
     app.include_router(api_routes(study._ledger))
     app.include_router(page_routes(study._ledger))
-    describe_study(app.openapi(), study.problem)
+    general = app.openapi()
+
+    def description() -> dict[str, Any]:
+        study._ledger.header()  # the problem may have been revised
+        describe_study(described := copy.deepcopy(general), study._ledger.problem)
+        return described
+
+    app.openapi = description  # type: ignore[method-assign]
     explain_errors(app)
     app.add_middleware(Guard, access=access, public=FILES)
     return app

@@ -28,10 +28,11 @@ Ids = Annotated[
 ]
 Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Params = Annotated[dict[str, Any], Field(description="A value for each variable, by name.")]
+Names = Annotated[list[str], BeforeValidator(listed, json_schema_input_type=str | list[str])]
 Values = Annotated[
     dict[str, Any],
     Field(
-        description="Objectives and constraints by name: a number, true (passed) or false for a pass/fail constraint, "
+        description="Outputs by name: a number, true (passed) or false for a pass/fail constraint, text for a record, "
         'null for "not measured", or one of the strings "NaN", "Infinity" and "-Infinity".'
     ),
 ]
@@ -52,6 +53,25 @@ class Ask(Body):
     lease: Seconds | None = Field(
         default=None, description="Seconds until they are offered again. Default: the study's."
     )
+    given: Params | None = Field(default=None, description="Values that these designs must have.")
+    same: Names | None = Field(default=None, description="Variables in which these designs must agree.")
+
+
+class Enqueue(Body):
+    id: Id | None = Field(default=None, description="A trial to repeat. For any other design, give `params` instead.")
+    params: Params | None = None
+    times: Count = 1
+
+
+Enqueues = Annotated[
+    list[Enqueue], Field(max_length=BATCH_ROWS), BeforeValidator(listed, json_schema_input_type=Enqueue | list[Enqueue])
+]
+
+
+class Revise(Body):
+    problem: dict[str, Any] = Field(description="The whole new problem, laid out as /api/problem gives it.")
+    fill: dict[str, Any] | None = Field(default=None, description="Each new variable's value in the designs so far.")
+    dry_run: bool = Field(default=False, description="Only say what would change.")
 
 
 class Tell(Body):
@@ -63,6 +83,7 @@ class Tell(Body):
     feasible: bool | None = Field(default=None, description="A verdict on the whole design; true means passed.")
     actual: Params | None = Field(default=None, description="The values really built, where they differ.")
     note: str | None = None
+    partial: bool = Field(default=False, description="Values are missing, and a later tell for this id gives them.")
 
 
 Tells = Annotated[
@@ -106,6 +127,20 @@ class Result(Trial):
     values: Values
     feasible: bool
     note: str | None
+
+
+class Queue(BaseModel):
+    queued: list[Params] = Field(description="The designs that wait to be handed out, the next one first.")
+
+
+class Revised(BaseModel):
+    changes: list[str] = Field(description="A sentence for each. With none, the problem was the same.")
+    results: int = Field(description="How many results there are. All are kept.")
+    now_feasible: int
+    now_infeasible: int
+    now_outside: int = Field(description="Results that lie beyond the new bounds or rules, and did not before.")
+    now_partial: int = Field(description="Results that lack a value which the new problem needs.")
+    unqueued: int = Field(description="Queued designs that are no longer allowed, and leave the queue.")
 
 
 class Front(BaseModel):
