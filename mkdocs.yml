@@ -23,7 +23,7 @@ nav:
       - Steering the next designs: asking.md
       - Partial results: partial-results.md
       - Changing the problem: revising.md
-      - Old results and new bounds: warm-start.md
+      - Old results: warm-start.md
       - Many workers: workers.md
       - PostgreSQL: postgresql.md
       - The web page: web-page.md

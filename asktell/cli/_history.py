@@ -99,7 +99,7 @@ def _detail(problem: Problem, event: Event) -> str:
     measured = {name: check_word(it) if isinstance(it, bool) else it for name, it in values.items() if it == it}
     parts = [
         _pairs(measured | detail.get("records", {})),
-        event.kind == "told" and ("feasible" if detail["feasible"] else "infeasible"),
+        None if event.kind == "partial" else "feasible" if detail["feasible"] else "infeasible",
         detail["actual"] and f"built as {_pairs(detail['actual'])}",
         detail["note"] and f"note: {detail['note']}",
     ]

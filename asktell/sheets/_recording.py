@@ -161,7 +161,7 @@ class _Result(NamedTuple):
         if not earlier.partial:
             return self._replace(records={it: self.records.get(it) for it in earlier.records}).repeats(problem, earlier)
         names = [*problem.objectives, *problem.constraints]
-        pairs = [*zip(names, self.values, earlier.values, strict=True)]
+        pairs: list[tuple[str, Any, Any]] = [*zip(names, self.values, earlier.values, strict=True)]
         pairs += [(name, self.records.get(name), value) for name, value in earlier.records.items()]
         return all(old != old or name in problem._formulas.names or agrees(new, old) for name, new, old in pairs)
 

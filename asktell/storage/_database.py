@@ -106,6 +106,10 @@ class Database(ABC):
         """Keeps others from adding a table or a study, where a write transaction does not do that by itself."""
         return nullcontext()
 
+    def read_without_upgrade(self, error: StorageError) -> bool:
+        """Go on, for reading only, after this error has stopped a migration. False if that cannot be done."""
+        return False
+
     def end(self) -> None:  # noqa: B027
         """Called after every `begin`, whatever came of it."""
 

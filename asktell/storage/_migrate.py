@@ -27,7 +27,11 @@ def prepare(database: Database, *, create: bool) -> bool:
     with database.session():
         database.claim()
     if revision != _schema.REVISION:
-        _upgrade(database)
+        try:
+            _upgrade(database)
+        except StorageError as error:
+            if revision is None or not database.read_without_upgrade(error):
+                raise
     return True
 
 

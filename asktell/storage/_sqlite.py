@@ -21,6 +21,7 @@ from asktell.storage._checkpoints import Checkpoints
 from asktell.storage._database import Database
 from asktell.storage._file import TALLY, Note, StudyFile
 from asktell.storage._mounts import network_kind
+from asktell.storage._older_formats import show_as_current
 from asktell.storage._soundness import find_damage
 from asktell.storage._waiting import Wait
 
@@ -50,6 +51,8 @@ class SQLite(Database):
         self._close_file: Callable[[], object] = lambda: None
         self._ready = self._in_wal = self._has_turn = self._lacks_commits = False
         self._changes = 0
+        self._not_upgraded: str | None = None
+        """Why a file of an older format is read as it is."""
         self._note: Note | None = None
         """As it was found on connecting."""
         self._refusal: str | None = None
@@ -87,7 +90,8 @@ class SQLite(Database):
         return _journals.connect_to_read(file, with_log=file.has_wal() and not _journals.is_foreign_log(file))
 
     def is_passing(self) -> bool:
-        return self._refusal is not None  # such a connection may see no change, not even the disk becoming writable
+        # Such a connection may see no change, not even the disk becoming writable or another program's upgrade.
+        return self._refusal is not None or self._not_upgraded is not None
 
     def begin(self, write: bool) -> bool:
         if not (self._ready or self._get_ready()):
@@ -108,6 +112,8 @@ class SQLite(Database):
         return self._has_turn
 
     def _get_ready(self) -> bool:
+        if self._not_upgraded:
+            show_as_current(self.run)
         self._in_wal = self.run("PRAGMA journal_mode") == [("wal",)]
         # A rollback journal commits by being deleted, and only EXTRA waits until that is on disk.
         self.run(f"PRAGMA synchronous = {'FULL' if self._in_wal else 'EXTRA'}")
@@ -116,6 +122,8 @@ class SQLite(Database):
         return self._ready
 
     def _check_writable(self) -> None:
+        if self._not_upgraded:
+            raise StorageError(f"{self._not_upgraded} Then open the study again, which upgrades it to this release.")
         if self._read_only or self._refusal:
             raise StorageError(errors.cannot_use(self.location, self._refusal or errors.READ_ONLY_URL))
         if self._lacks_commits and self.path.stat().st_nlink > 1:
@@ -256,9 +264,18 @@ class SQLite(Database):
         unfinished = target.with_suffix(".part")
         unfinished.unlink(missing_ok=True)
         # A connection that is writing cannot be copied from, but its lock keeps the file still for a second one.
-        with closing(sqlite3.connect(self.path)) as source, closing(sqlite3.connect(unfinished)) as copy:
-            source.backup(copy)
-        unfinished.replace(target)
+        try:
+            with closing(sqlite3.connect(self.path)) as source, closing(sqlite3.connect(unfinished)) as copy:
+                source.backup(copy)
+            unfinished.replace(target)
+        finally:
+            unfinished.unlink(missing_ok=True)
+
+    def read_without_upgrade(self, error: StorageError) -> bool:
+        if self._read_only or self._refusal or errors.is_disk_refusal(error.__cause__):
+            self._not_upgraded = str(error)
+            self.close()
+        return self._not_upgraded is not None
 
     def explain(self, error: Exception) -> str:
         return errors.explain(self.location, error)

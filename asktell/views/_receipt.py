@@ -78,10 +78,10 @@ def receipt_warnings(receipt: Receipt, sheet: Sheet) -> Iterator[str]:
     designs = results.problem._designs
     if beyond := results.ids[designs.overshoot(results.X) > 0].tolist():
         yield f"Outside the variables' bounds, and so never on the front: {listed_ids(beyond)}."
-    broken = results.problem._rules.broken(results.X, told=True) > 0 if results.problem._rules else []
-    for rule, rows in zip(results.problem._rules.names, np.transpose(broken), strict=False):
-        if rows.any():
-            yield f"Against {rule}, and so never on the front: {listed_ids(results.ids[rows].tolist())}."
+    rules = results.problem._rules
+    for rule, broken in zip(rules.names, rules.broken(results.X, told=True).T > 0, strict=True) if rules else ():
+        if broken.any():
+            yield f"Against the rule {rule}, and so never on the front: {listed_ids(results.ids[broken].tolist())}."
     moves = np.abs(designs.to_unit(results.X) - designs.to_unit(results.suggested)).mean(axis=1)
     if len(far := results.ids[moves > _FAR].tolist()) > 1:
         yield (

@@ -32,7 +32,7 @@ def test_a_queued_design_is_told_in_two_parts(client):
     assert best["values"] == told | {"cost": pytest.approx(3.6)}
     post(client, "enqueue", [{"id": 0, "times": 2}])
     assert client.get("/api/queue").json() == {"queued": [TODAY] * 2}
-    assert "solvent == 1" in post(client, "enqueue", {"params": TODAY | {"resin": 0.9}}, 400)["message"]
+    assert "solvent == 1" in post(client, "enqueue", {"params": TODAY | {"resin": 0.9}}, 422)["message"]
 
 
 def test_given_and_shared_values(client):
