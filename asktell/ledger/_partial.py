@@ -13,6 +13,12 @@ from asktell.problem._problem import Problem
 from asktell.storage._contract import ResultRows
 
 
+class IncompleteError(AskTellError):
+    def __init__(self, cause: str, row: int = 0, alone: bool = True) -> None:
+        super().__init__(cause if alone else f"In row {row} of the batch: {cause} Nothing was stored.")
+        self.cause, self.row = cause, row
+
+
 def completed(problem: Problem, report: Report, ids: Ints, X: Floats, earlier: ResultRows, overrule: bool) -> Report:
     """The report, judged, with its gaps filled from the `earlier` results. `X` holds the trials' designs.
 
@@ -46,10 +52,7 @@ def completed(problem: Problem, report: Report, ids: Ints, X: Floats, earlier: R
     report = report._replace(actual=actual, notes=notes).with_designs(problem, X)
     values = judged(problem, report.built(X), new, wanted)
     for row in np.flatnonzero(flagged(values.details, "partial") & ~wanted).tolist():
-        message = lacking(problem, unmeasured(problem, values, row))
-        raise AskTellError(
-            message if report.targets.single else f"In row {row} of the batch: {message} Nothing was stored."
-        )
+        raise IncompleteError(lacking(problem, unmeasured(problem, values, row)), row, report.targets.single)
     return report._replace(values=values)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from asktell._arrays import Floats, Ints
-from asktell._errors import ConflictError, show
+from asktell._errors import AskTellError, ConflictError, show
 from asktell.ledger import _partial, _repeats
 from asktell.ledger._judging import Values, findings_of, flagged, judged
 from asktell.ledger._repeats import Measurement
@@ -19,14 +19,16 @@ from asktell.storage._contract import FAILED, PENDING, TOLD, WITHDRAWN, Header, 
 
 def record_each(problem: Problem, store: Store, header: Header, reports: list[Report]) -> list[int]:
     """Like `record`, for single results that were sent together, some by id and some by design."""
-    ids = {
-        place: int(record(problem, store, header, report)[0])
-        for place, report in enumerate(reports)
-        if report.targets.ids is not None
-    }
-    if by_design := [place for place in range(len(reports)) if place not in ids]:
-        found = record(problem, store, header, joined([reports[place] for place in by_design]), ids.values())
-        ids |= dict(zip(by_design, found.tolist(), strict=True))
+    by_design = [place for place, report in enumerate(reports) if report.targets.ids is None]
+    groups = [[place] for place, report in enumerate(reports) if report.targets.ids is not None]
+    ids: dict[int, int] = {}
+    for places in [*groups, by_design] if by_design else groups:
+        report = joined([reports[place] for place in places]) if places is by_design else reports[places[0]]
+        try:
+            ids |= zip(places, record(problem, store, header, report, ids.values()).tolist(), strict=True)
+        except _partial.IncompleteError as error:
+            where = f"In item {places[error.row]} of the list: " if len(reports) > 1 else ""
+            raise AskTellError(where + error.cause) from None
     return [ids[place] for place in range(len(reports))]
 
 

@@ -91,7 +91,7 @@ def test_a_correction_in_an_export_without_causes_is_judged_afresh_each_time_tha
 def test_an_export_without_causes_is_refused_where_it_could_mean_either(column, freed):
     Path("old.csv").write_text(OLD_EXPORT)
     study_with(2.5, "loose.db").close()
-    _, line = refused("tell loose.db --file old.csv --outside").splitlines()
+    _, line, _hint = refused("tell loose.db --file old.csv --outside").splitlines()
     assert "Row 3, column E (feasible)" in line
     asktell(f"tell loose.db --file old.csv --outside --feasible-column {column}")
     assert verdicts("loose.db") == [trial in (0, *freed) for trial in range(5)]

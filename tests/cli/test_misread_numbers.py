@@ -56,9 +56,9 @@ def test_three_decimals_are_not_written_like_thousands(decimal, text):
 
 @pytest.mark.parametrize("high", [2, 20_000])
 @pytest.mark.parametrize("lost", [1125, 11250])
-def test_a_suggestion_that_has_lost_its_point_is_refused(high, lost, monkeypatch):
+def test_a_suggestion_that_has_lost_its_point_is_refused(high, lost):
     with at.Study(at.Problem({"gap": at.Real(1, high, step=0.125)}, {"mass": "min"}), "beam.db", budget=9) as study:
-        monkeypatch.setattr(study.problem._designs, "from_unit", lambda unit: unit * 0 + 1.125)
+        study.enqueue({"gap": 1.125})
         assert study.ask().params == {"gap": 1.125}
     save(["id", "gap", "mass"], [0, lost, 3])
     assert "1.125 without its decimal point" in refused("tell beam.db --file s.xlsx")

@@ -36,7 +36,7 @@ def read(tmp_path):
         path = tmp_path / "saved"
         path.write_bytes(data.encode() if isinstance(data, str) else data)
         sheet = Sheet(read_table(path, Columns(BEAM).all, **options), BEAM, CellReader(has_options=True))
-        entries = sheet.entries(SUGGESTED, {})
+        entries = sheet.entries(SUGGESTED, {}, {})
         if sheet.faults:
             raise AskTellError("\n".join(f"{sheet.place(fault)}: {fault.message}" for fault in sheet.faults))
         return [(entry.id, entry.params, entry.values, entry.note) for entry in entries]

@@ -122,7 +122,20 @@ def test_a_lease_that_is_not_renewed_ends(client):
 def test_the_problem_and_the_description_carry_the_studys_names(client):
     assert at.Problem.from_dict(client.get("/api/problem").json()) == BEAM
     description = client.get("/openapi.json").json()
-    routes = ("ask", "tell", "fail", "renew", "retract", "status", "front", "pending", "problem")
+    routes = (
+        "ask",
+        "tell",
+        "enqueue",
+        "queue",
+        "revise",
+        "fail",
+        "renew",
+        "retract",
+        "status",
+        "front",
+        "pending",
+        "problem",
+    )
     assert list(description["paths"]) == [f"/api/{route}" for route in routes]
     assert list(description["components"]["schemas"]["Tell"]["properties"]["values"]["properties"]) == list(GOOD)
 
