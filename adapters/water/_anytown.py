@@ -19,10 +19,11 @@ from ._base import WaterSimulator
 from ._codes import Link, Node
 from ._faults import open_checked
 from ._inp import Inp
+from ._library import wntr_folder
 from ._measures import flow_entropy, resilience, violation
 from ._network import Network
 from ._repair import read_network
-from ._toolkit import UNBALANCED, EpanetError, Project, message, wntr_folder
+from ._toolkit import UNBALANCED, EpanetError, Project, message
 
 _MIN_PRESSURE = 40  # psi
 _CONSUMERS = range(19)  # the junctions with a demand come first in the file

@@ -1,6 +1,7 @@
 """Finds the columns of a supplier's price list. Water flows through the bore, whatever size a pipe is sold as."""
 
 import logging
+import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -20,6 +21,7 @@ _BORE = ("bore", "inner", "internal", "inside", "int", "di")
 _OUTSIDE = ("outer", "outside", "external", "ext", "od")
 _WALL = ("sdr", "wall", "thickness")
 _ROUGHNESS = ("roughness", "hazen", "hw", "c factor", "c value", "manning", "ks")
+_SUMMARY = re.compile(r"\s*((sub|grand)[ -]?)?(totals?|sum|average|mean)[\s:]*", re.IGNORECASE)
 _BORE_PER_SIZE = (0.6, 1.3)
 
 
@@ -29,6 +31,7 @@ def read_price_file(path: Path, network: Network) -> tuple[list[tuple[str, str |
     price = Column("price", ("price", "cost"), network.length_unit)
     roughness = Column("roughness", _ROUGHNESS, network.roughness_unit, required=False)
     table = find_table(path, [size._replace(words=(*_SIZE, "bore")), price, roughness])
+    table = replace(table, rows=[row for row in table.rows if not any(_SUMMARY.fullmatch(str(it)) for it in row.cells)])
     headings = headings_of(table)
     diameter = _bore(path, table, size)
     if diameter is None:
@@ -45,9 +48,11 @@ def _materials(table: Table, taken: list[int | None]) -> list[str | None]:
     headings = headings_of(table)
     places = [i for i, text in enumerate(headings) if mentions(text, "material") and i not in taken]
     materials: list[str | None] = [None]
+    spellings: dict[str, str] = {}
     for _, cells in table.rows:  # a list often names a material only in its first row
         is_named = places and places[0] < len(cells) and not is_blank(cells[places[0]])
-        materials.append(str(cells[places[0]]).strip() if is_named else materials[-1])
+        name = str(cells[places[0]]).strip() if is_named else None
+        materials.append(spellings.setdefault(name.casefold(), name) if name else materials[-1])
     return materials[1:]
 
 

@@ -1,19 +1,15 @@
-"""The EPANET toolkit, called directly: 2.3 from the package owa-epanet, and 2.2 from inside WNTR.
+"""The EPANET toolkit, called directly.
 
-Their own wrappers lose a warning's code or take seconds to import, and read one value for each Python call.
+Its Python wrappers lose a warning's code or take seconds to import, and read one value for each call.
 """
 
 import ctypes
-import importlib.util
 import os
-import platform
 import shutil
-import sys
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import cache
 from itertools import repeat
 from pathlib import Path
 from typing import Any, Self
@@ -21,13 +17,12 @@ from typing import Any, Self
 import numpy as np
 
 from asktell._arrays import Floats
-from asktell._errors import AskTellError, import_extra
 
 from ._codes import Link, Node, Option, Time
+from ._library import library_22, library_23
 
 UNBALANCED = 1  # the warning that a solve did not converge
 
-_LIBRARY_NAMES = ("libepanet2.so", "libepanet2.dylib", "epanet2.dll")
 _STEADY = b"asktell-steady"  # a pattern's id
 _FIRST_ERROR = 100  # lower codes are warnings
 _FRESH_FLOWS = 10  # otherwise a solve starts from the last one's flows, and results depend on their order
@@ -44,51 +39,10 @@ class EpanetError(Exception):
         return message(self.code)
 
 
-def wntr_folder() -> Path:
-    """Where WNTR is installed, found without importing it."""
-    spec = importlib.util.find_spec("wntr")
-    return Path(spec.origin if spec and spec.origin else str(import_extra("wntr", "water").__file__)).parent
-
-
-@cache
-def _library() -> Any:
-    spec = importlib.util.find_spec("epanet")
-    folder = Path(spec.origin if spec and spec.origin else "absent/").parent
-    found = [path for name in _LIBRARY_NAMES if spec and (path := folder / name).is_file()]
-    advice = 'In your clone of asktell, run: pip install ".[water]"'
-    if not found:
-        raise AskTellError(f"This needs EPANET's toolkit, the package owa-epanet. {advice}")
-    library = _loaded(found[0])
-    if not hasattr(library, "EN_getnodevalues"):
-        raise AskTellError(f"{found[0]} is older than EPANET 2.3. {advice}")
-    return library
-
-
-@cache
-def _library_22() -> Any:
-    builds = {
-        "linux": "linux-x64/libepanet22.so",
-        "win32": "windows-x64/epanet22.dll",
-        "darwin": "darwin-arm/libepanet2.dylib" if platform.machine() == "arm64" else "darwin-x64/libepanet22.dylib",
-    }
-    path = wntr_folder() / "epanet" / "libepanet" / builds.get(sys.platform, builds["linux"])
-    if not path.is_file():  # another layout: let WNTR find it
-        path = import_extra("wntr.epanet.toolkit", "water").ENepanet().ENlib._name
-    return _loaded(path)
-
-
-def _loaded(path: Path) -> Any:
-    # PyDLL keeps the interpreter's lock during a call. That is quicker, and EPANET's file reader is not thread-safe.
-    try:
-        return ctypes.PyDLL(str(path))
-    except OSError as error:
-        raise AskTellError(f"EPANET's library does not load on this computer: {error}") from None
-
-
 def message(code: int) -> str:
     """EPANET's words for a warning or an error."""
     text = ctypes.create_string_buffer(256)
-    _library().EN_geterror(code, text, 255)
+    library_23().EN_geterror(code, text, 255)
     return text.value.decode("latin-1")
 
 
@@ -110,7 +64,7 @@ class Project:
     """One open network, for one thread at a time. Indices count from 0, and values are in the file's units."""
 
     def __init__(self, inp: bytes, *, is_22: bool = False) -> None:
-        self.is_22, self._library = is_22, _library_22() if is_22 else _library()
+        self.is_22, self._library = is_22, library_22() if is_22 else library_23()
         self._handle = ctypes.c_void_p()
         folder = Path(tempfile.mkdtemp(prefix="asktell-epanet-"))
         self._library.EN_createproject(ctypes.byref(self._handle))

@@ -10,7 +10,7 @@ import pytest
 
 import asktell as at
 from asktell import adapters
-from asktell.adapters.water._toolkit import wntr_folder
+from asktell.adapters.water._library import wntr_folder
 from tests.support.needs import shared
 from tests.support.water import VILLAGE, by_wntr, random_designs, village, village_text
 

@@ -116,7 +116,8 @@ def test_a_group_gets_one_decision(groups, tmp_path):
 
 
 def test_each_material_has_its_price_and_roughness(tmp_path):
-    text = "Material,Diameter,Price,Roughness\nPVC,100,40,145\n,150,70,145\niron,150,90,120\niron,300,240,120"
+    text = "Material,Diameter,Price,Roughness\nPVC,100,40,145\n,150,70,145\niron,150,90,120"
+    text += "\nIron,300,240,120\nTotal,700,440,530"
     for prices in (MATERIALS, saved(tmp_path, text, "prices.csv")):
         simulator = village(prices=prices, pipes=["P1", "P2"], materials={"P1": "iron"})
         assert [it.values for it in simulator.problem.variables.values()] == [
