@@ -103,7 +103,7 @@ class Search:
         members, inside = Members(rows.ids, designs.to_unit(rows.X), F, cv), outside == 0
         tickets, below = self._ours(rows.tickets), outputs.below(rows.G)
         seen = Observations(members, margins, inside, tickets, rows.progress, self._results, below)
-        if inside.all() and np.isfinite(F).all() and not (outputs.targets.any() or np.count_nonzero(rows.details)):
+        if not any(map(np.count_nonzero, (outside, np.isinf(F), outputs.targets, rows.details))):
             return seen
         partial, located = flagged(rows.details, "partial"), designs.locate(rows.X)
         if not inside.all():
@@ -112,7 +112,9 @@ class Search:
         return seen._replace(signed=outputs.signed(rows.F), located=located, partial=partial, rejected=rejected)
 
     def _ours(self, stamped: Ints) -> Ints:
-        return np.where(stamped[:, :1] == self._stamp, stamped[:, 1:], NO_TICKET)
+        tickets = stamped[:, 1:].copy()
+        tickets[stamped[:, 0] != self._stamp] = NO_TICKET
+        return tickets
 
     def _open(self, *, failed: bool) -> tuple[Ints, Floats, Ints]:
         ids = np.array([trial for trial, hold in self._store.holds().items() if hold.failed == failed], np.int64)

@@ -59,7 +59,13 @@ def record(
         ids = _repeats.identify(problem, store, header, alone, targets.X, taken)
     trials = look_up(problem, store, header, ids, None if targets.ids is None else targets.X)
     state = trials.state
-    if plain and not report.actual and set(state.tolist()) == {PENDING} and len(set(ids.tolist())) == len(ids):
+    if (
+        plain
+        and not report.actual
+        and not np.count_nonzero(state != PENDING)
+        and len(ids)
+        and len(set(ids.tolist())) == len(ids)
+    ):
         _append(store, header, ids, report.values, np.arange(1, len(ids) + 1), {}, report.notes)  # the usual case
         return ids
     earlier = store.results_of(np.unique(ids[state == TOLD]))

@@ -60,7 +60,8 @@ class Axes:
 
     def to_unit(self, X: Floats) -> Floats:
         """A design outside the bounds or off the grid maps to the nearest one that could be suggested."""
-        X = np.minimum(np.maximum(X, self.low), self.high)
+        X = np.maximum(X, self.low)
+        np.minimum(X, self.high, out=X)
         U: Floats = X - self._origin
         if len(self._log):
             U[:, self._log] = np.log(X[:, self._log]) - self._origin[self._log]
@@ -120,7 +121,7 @@ class Axes:
 
     def overshoot(self, X: Floats) -> Floats:
         """How far each design lies outside the bounds, in ranges; 0 inside."""
-        if not ((self.low > X) | (self.high < X)).any():
+        if not (np.count_nonzero(self.low > X) or np.count_nonzero(self.high < X)):
             return np.zeros(len(X))
         beyond = np.maximum(np.maximum(self.low - X, X - self.high), 0.0)
         distance: Floats = (beyond / np.where(self.high > self.low, self.high - self.low, 1.0)).sum(axis=1)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from asktell._arrays import Bools, Floats, Ints
+from asktell._arrays import Bools, Floats, Ints, every
 from asktell.problem._constraints import AtLeast, AtMost, Between, Constraint, EqualTo, PassFail
 from asktell.problem._objectives import Objective, Target, aim_of
 
@@ -108,8 +108,7 @@ class Outputs:
 
     def within(self, F: Floats, G: Floats) -> Bools:
         """Whether no value that is known breaks a limit."""
-        kept: Bools = ~np.any(self.all_margins(F, G) > 0, axis=1)
-        return kept
+        return every(~(self.all_margins(F, G) > 0))
 
     def complete(self, F: Floats, G: Floats) -> Bools:
         known: Bools = ~(np.any(np.isnan(F), axis=1) | np.any(np.isnan(G), axis=1))
@@ -135,15 +134,15 @@ class Outputs:
         canonical = self.signed(F)
         if self._any_target:
             np.abs(canonical, out=canonical, where=self.targets)
-        if not np.isfinite(canonical).all():
-            canonical[~np.isfinite(canonical).all(axis=1)] = np.inf
+        if np.count_nonzero(finite := np.isfinite(canonical)) < finite.size:
+            canonical[~finite.all(axis=1)] = np.inf
         return canonical
 
     def violation(self, minimised: Floats, margins: Floats, feasible: Bools) -> Floats:
         """The summed violation: 0 for a feasible design and above 0, up to WORST, for any other."""
         total: Floats = np.minimum(np.fmin(np.fmax(margins, 0.0), WORST).sum(axis=1), WORST)
         unexplained = ~feasible & (total == 0)
-        if unexplained.any():
+        if np.count_nonzero(unexplained):
             # A bare verdict counts as one failed check. Beside measured violations it has no size, so it ranks last.
             last = np.isinf(minimised[unexplained, 0]) | self.any_measured | bool(len(self.limited))
             total[unexplained] = np.where(last, WORST, 1.0)

@@ -155,7 +155,7 @@ def look_up(problem: Problem, store: Store, header: Header, ids: Ints, X: Floats
         known = f"Its ids run from 0 to {header.trials - 1}." if header.trials else "Ask for one first."
         raise UnknownTrialError(f"The study has no trial {unknown}. {known}")
     rows = store.trials(ids)
-    if X is not None and (X.shape != rows.X.shape or X.tobytes() != rows.X.tobytes()):
+    if X is not None and (X.shape != rows.X.shape or np.count_nonzero(X != rows.X)):
         X = np.where(np.isnan(X), rows.X, X) if X.shape == rows.X.shape else X
         row = int(np.argmin(matches(problem, X, rows.X))) if X.shape == rows.X.shape else 0
         if X.shape != rows.X.shape or not matches(problem, X[row], rows.X[row]):

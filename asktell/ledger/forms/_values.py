@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from asktell import _checks
-from asktell._arrays import Bools, Floats
+from asktell._arrays import Floats, every
 from asktell._checks import is_frame, is_sequence
 from asktell._errors import AskTellError, show, suggest
 from asktell.ledger._earlier import folded
@@ -17,6 +17,8 @@ from asktell.ledger._judging import flagged
 from asktell.ledger.forms._outcome import Outcome
 from asktell.problem._outputs import Outputs
 from asktell.problem._problem import Problem
+
+_FLOATS = frozenset({float, np.float64})
 
 _Row = tuple[list[float], list[float], bool, bool, dict[str, Any] | None]
 """The objectives, the constraints, whether it is feasible if it keeps its limits, whether it is vetoed, and details."""
@@ -33,11 +35,22 @@ class Gaps(Enum):
 
 
 def read_one(problem: Problem, F: Any, G: Any, verdict: Any, gaps: Gaps = Gaps.REFUSED) -> Values:
-    objectives, constraints, sound, vetoed, detail = _read_row(problem, F, G, verdict, gaps)
+    plain = _read_numbers(problem, F, G) if verdict is None and gaps is not Gaps.ALLOWED else None
+    objectives, constraints, sound, vetoed, detail = plain or _read_row(problem, F, G, verdict, gaps)
     F, G, details = np.array([objectives]), np.array([constraints]), np.empty(1, object)
     within = not any(margin > 0 for margin in problem._outputs.all_margins(F, G)[0].tolist())
     details[0], rejected = detail, vetoed and (not within or "partial" in (detail or ()))
     return Values(F, G, np.array([sound and within]), np.array([rejected]), details)
+
+
+def _read_numbers(problem: Problem, F: Any, G: Any) -> _Row | None:
+    """The quick way, for two whole lists of finite floats. None for anything else."""
+    outputs, G = problem._outputs, [] if G is None else G
+    if type(F) is not list or type(G) is not list or outputs.any_pass_fail or problem._formulas.names:
+        return None
+    if len(F) != len(outputs.signs) or len(G) != len(outputs.pass_fail) or not _FLOATS.issuperset(map(type, F + G)):
+        return None
+    return (F, G, True, False, None) if all(map(math.isfinite, F + G)) else None
 
 
 def read_outcomes(problem: Problem, outcomes: Iterable[Outcome]) -> Values:
@@ -64,7 +77,7 @@ def read_many(
 
 
 def _has_nan(F: Floats, G: Any) -> bool:
-    return bool(np.isnan(F).any() or (G is not None and np.isnan(G).any()))
+    return bool(np.count_nonzero(np.isnan(F)) or (G is not None and np.count_nonzero(np.isnan(G))))
 
 
 def rows_of(given: Any, count: int, what: str) -> Sequence[Any]:
@@ -97,7 +110,7 @@ def _read_arrays(outputs: Outputs, count: int, F: Any, G: Any, verdicts: Any) ->
     if verdicts is not None and not _is_array(verdicts, "b", count):
         return None
     objectives = np.array(F, dtype=np.float64, order="C")
-    feasible: Bools = np.all(np.isfinite(objectives), axis=1)
+    feasible = every(np.isfinite(objectives))
     if verdicts is not None:
         feasible &= verdicts
     if G is None and (verdicts is not None or not width):
@@ -108,7 +121,7 @@ def _read_arrays(outputs: Outputs, count: int, F: Any, G: Any, verdicts: Any) ->
         return None
     else:
         constraints = np.array(G, dtype=np.float64, order="C")
-        feasible &= ~np.isnan(constraints).any(axis=1)
+        feasible &= every(constraints == constraints)
     within = outputs.within(objectives, constraints)
     rejected = np.zeros(count, bool) if verdicts is None else ~verdicts & ~within
     return Values(objectives, constraints, feasible & within, rejected, np.empty(count, object))
