@@ -34,6 +34,7 @@ class Axes:
         self._tables = self._group(lambda v: v.values if isinstance(v, Ordinal) and v._numeric else None)
         self._decimals = self._group(_decimals)
         self.continuous: Bools = (self.levels == 0) & (self.step == 0)
+        self._all_continuous = bool(self.continuous.all())
         # Single precision cannot tell the values of a range such as 1e9 to 1e9 + 1 apart; those are compared exactly.
         self.rounded: Bools = self.continuous & (self.high - self.low > 1e-3 * np.maximum(-self.low, self.high))
 
@@ -106,7 +107,7 @@ class Axes:
     def tidied(self, X: Floats) -> tuple[Floats, Bools]:
         """A copy of `X` in which values that miss a discrete one by a rounding are exact, and which miss by more."""
         exact = np.array(X, dtype=np.float64, order="C")
-        if self.continuous.all():
+        if self._all_continuous:
             return exact, np.zeros(X.shape, bool)
         self._place_on_grid(exact, self._grid_positions(X))
         exact[:, self._log_whole] = np.rint(X[:, self._log_whole])

@@ -37,6 +37,7 @@ class Designs(Axes):
         self._listed = self._scope.listed
         self._indexed: Bools = np.array([is_indexed(variable) for variable in self._variables])
         self._whole: Bools = self._indexed | [isinstance(variable, Integer) for variable in self._variables]
+        self._any_whole = bool(self._whole.any())
         self._last = np.array([len(self._listed.get(column, ())) - 1 for column in range(len(self.names))])
         self._readers = [_reader(v, self._listed.get(column)) for column, v in enumerate(self._variables)]
         pairs = [(c, value) for c, value in thresholds if self.continuous[c] and self.low[c] <= value <= self.high[c]]
@@ -86,7 +87,7 @@ class Designs(Axes):
             if np.isinf(X).any():
                 self._refuse(X, np.isinf(X))
         exact, between = self.tidied(X)
-        if self._whole.any():
+        if self._any_whole:
             wrong = (self._whole & between) | (self._indexed & ((exact < 0) | (exact > self._last)))
             if wrong.any():
                 self._refuse(X, wrong)

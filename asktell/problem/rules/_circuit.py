@@ -1,48 +1,14 @@
 """Conditions laid out for speed: their leaves as the columns of one matrix, under a tree of gates."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from asktell._arrays import Bools, Floats, Ints
 from asktell.problem.expressions._conditions import Among, Comparison, Condition, Quorum, compare, conjuncts
+from asktell.problem.rules._gates import Gate
 
 _COMPLEX_STEP = 1e-100
-
-
-class Gate(NamedTuple):
-    """At least `needed` of these leaves and gates hold."""
-
-    needed: int
-    leaves: Ints
-    gates: list["Gate"]
-
-    def holds(self, leaves: Bools) -> Bools:
-        count = leaves[:, self.leaves].sum(axis=1)
-        for gate in self.gates:
-            count += gate.holds(leaves)
-        holds: Bools = count >= self.needed
-        return holds
-
-    def _parts(self, costs: Floats) -> Floats:
-        return np.column_stack([costs[:, self.leaves], *(gate.cost(costs) for gate in self.gates)])
-
-    def cost(self, costs: Floats) -> Floats:
-        """The summed cost of the cheapest way to hold."""
-        if self.needed > len(self.leaves) + len(self.gates):
-            return np.ones(len(costs))
-        total: Floats = np.sort(self._parts(costs), axis=1)[:, : self.needed].sum(axis=1)
-        return total
-
-    def choose(self, costs: Floats, wanted: Bools, chosen: Bools) -> None:
-        """In the rows where this gate is `wanted`, mark the leaves of the cheapest way to hold."""
-        taken = np.repeat(wanted[:, None], len(self.leaves) + len(self.gates), axis=1)
-        if self.needed < taken.shape[1]:
-            taken &= np.argsort(np.argsort(self._parts(costs), axis=1, kind="stable"), axis=1) < self.needed
-        chosen[:, self.leaves] |= taken[:, : len(self.leaves)]
-        for gate, rows in zip(self.gates, taken[:, len(self.leaves) :].T, strict=True):
-            gate.choose(costs, rows, chosen)
 
 
 def _leaves(condition: Condition) -> list[Condition]:
@@ -58,12 +24,12 @@ class Circuit:
         leaves = list(dict.fromkeys(leaf for condition in conditions for leaf in _leaves(condition)))
         self.comparisons = [leaf for leaf in leaves if isinstance(leaf, Comparison)]
         self.listings = [leaf for leaf in leaves if isinstance(leaf, Among)]
-        self._places = {leaf: place for place, leaf in enumerate([*self.comparisons, *self.listings])}
-        self.gates = [self._gate(1, [condition]) for condition in conditions]
+        places = {leaf: place for place, leaf in enumerate([*self.comparisons, *self.listings])}
+        self.gates = [Gate(1, [condition], places) for condition in conditions]
         parts = list(dict.fromkeys(part for condition in conditions for part in conjuncts(condition)))
-        self.root = self._gate(len(parts), parts)
+        self.root = Gate(len(parts), parts, places)
         self.reads: Bools = np.zeros((len(leaves), width), bool)
-        for leaf, place in self._places.items():
+        for leaf, place in places.items():
             self.reads[place, list(leaf.reads)] = True
         self.weights: Floats = np.zeros((len(self.comparisons), width))
         for row, leaf in enumerate(self.comparisons):
@@ -78,11 +44,14 @@ class Circuit:
         self._undefined = np.array([leaf.undefined for leaf in self.comparisons], bool)
         self._sizes = np.abs(self.weights.T)
         self._floors = np.abs(self.constants) + [leaf.rounding.floor for leaf in self.comparisons]
+        self._allowed = np.concatenate([np.empty(0, bool), *(leaf.allowed for leaf in self.listings)])
+        self._list_starts = np.cumsum([0, *(len(leaf.allowed) for leaf in self.listings)])[:-1]
+        self._list_columns = np.array([leaf.column for leaf in self.listings], np.int64)
         self._curved = np.flatnonzero(~self.linear).tolist()
 
-    def _gate(self, needed: int, parts: Sequence[Condition]) -> Gate:
-        leaves = np.array([self._places[part] for part in parts if not isinstance(part, Quorum)], np.int64)
-        return Gate(needed, leaves, [self._gate(part.needed, part.parts) for part in parts if isinstance(part, Quorum)])
+    def _listed(self, V: Floats) -> Bools:
+        listed: Bools = self._allowed[self._list_starts + V[:, self._list_columns].astype(np.int64)]
+        return listed
 
     def measure(self, V: Floats) -> tuple[Floats, Floats]:
         """Each comparison's excess, and the size against which its rounding is judged."""
@@ -97,7 +66,7 @@ class Circuit:
         holds = compare(excess, self.shares * size + allowance, self.strict, self.equal)
         if self._curved:
             holds = np.where(np.isfinite(excess), holds, self._undefined)
-        return np.column_stack([holds, *(leaf(V) for leaf in self.listings)]) if self.listings else holds
+        return np.hstack([holds, self._listed(V)]) if self.listings else holds
 
     def met(self, V: Floats) -> Bools:
         return self.root.holds(self.holds(V))
@@ -105,11 +74,11 @@ class Circuit:
     def distances(self, V: Floats, widths: Floats) -> Floats:
         """For each leaf, roughly how many ranges away it starts to hold; negative for how far inside a design is."""
         excess, size = self.measure(V)
-        reach = np.where(self.linear, np.sqrt(self.weights**2 @ widths**2), size)
+        reach = np.where(self.linear, np.linalg.norm(self.weights * widths, axis=1), size)
         distances = np.nan_to_num(
             np.where(self.equal, np.abs(excess), excess) / reach, nan=1.0, posinf=1.0, neginf=-1.0
         )
-        return np.column_stack([distances, *(np.where(leaf(V), -1.0, 1.0) for leaf in self.listings)])
+        return np.hstack([distances, np.where(self._listed(V), -1.0, 1.0)])
 
     def slopes(self, V: Floats, places: Ints) -> Floats:
         """For each design, the gradients of these comparisons' excesses, with 0 where there is none."""

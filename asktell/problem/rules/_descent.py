@@ -13,6 +13,7 @@ from asktell.problem.rules._projection import Polytopes, shortest_steps
 
 _RECONSIDERATIONS = 4
 _NEWTON_STEPS = 30
+_PATIENCE = 3  # steps on which the tangents cannot be met within the bounds
 _CLEAR = 1e-6  # of a range: how far a strict comparison is passed
 _INSIDE = 1e-12  # of its size: how far any other is, so that it also holds in the user's own floating point
 _OUT_OF_REACH = 1e6
@@ -25,7 +26,8 @@ class Descent:
         self._rows = np.flatnonzero(~circuit.bounding)
         self._curved = not circuit.linear.all()
         self._smooth = (circuit.reads[self._rows] & domain.continuous).any(axis=1)
-        self._discrete = circuit.reads[self._rows].any(axis=0) & ~domain.continuous
+        self._involved = circuit.reads[self._rows].any(axis=0)
+        self._discrete = self._involved & ~domain.continuous
         self._discrete[list(domain.scope.labels)] = False
         self._spares = np.array(
             [
@@ -35,9 +37,21 @@ class Descent:
                 for row in self._rows
             ]
         )
+        self._rounding_reach = (
+            np.linalg.norm(circuit.weights * domain.step, axis=1)[self._rows] * ~circuit.equal[self._rows]
+        )
         # Fine steps can make up for the rounding of coarse ones, so those go first.
         pull = np.abs(circuit.weights[self._rows]).max(axis=0, initial=0.0) * domain.step
         self._turns = -np.unique(np.where(pull > 0, pull, np.inf), return_inverse=True)[1]
+        self._listings = {}
+        for column in sorted({leaf.column for leaf in circuit.listings}):
+            own = {
+                place: leaf
+                for place, leaf in enumerate(circuit.listings, len(circuit.comparisons))
+                if leaf.column == column
+            }
+            allowed = np.array([leaf.allowed[: domain.designs.levels[column]] for leaf in own.values()], float)
+            self._listings[column] = list(own), allowed
         self._bounds = places = np.flatnonzero(circuit.bounding)
         self._columns = columns = np.abs(circuit.weights[places]).argmax(axis=1)
         weights = circuit.weights[places, columns]
@@ -68,7 +82,9 @@ class Descent:
             return V
         low, high = np.where(low > high, V, low), np.where(low > high, V, high)
         rows, inside = chosen[:, self._rows], 0.0 if noise else _INSIDE
-        V, reached = self.project(V, low, high, rows, inside)
+        # Under many inequalities, rounding breaks one or another unless it starts some way inside them.
+        room = np.maximum(rng.uniform(-0.4, 1.2, (len(V), 1)), 0.0) * self._rounding_reach if noise else None
+        V, reached = self.project(V, low, high, rows, inside, room)
         if self._discrete.any() and reached.any():
             V[reached] = self._dive(V[reached], low[reached], high[reached], rows[reached], inside, rng)
         return V
@@ -88,7 +104,7 @@ class Descent:
                 self._ceilings < domain.low[self._columns]
             )
             costs[stuck & ~holds] = _OUT_OF_REACH
-        circuit.root.choose(costs, np.ones(len(V), bool), chosen)
+        circuit.root.choose(costs, np.ones((len(V), 1), bool), chosen)
         return chosen
 
     def _box(self, V: Floats, fixed: Bools, chosen: Bools) -> tuple[Floats, Floats]:
@@ -104,12 +120,9 @@ class Descent:
 
     def _relisted(self, V: Floats, fixed: Bools, chosen: Bools, rng: np.random.Generator) -> Floats:
         """With each variable that lists text at a value that most of the chosen leaves allow."""
-        V, listings, designs = V.copy(), self._circuit.listings, self._domain.designs
-        for column in sorted({leaf.column for leaf in listings}):
-            places = [place for place, leaf in enumerate(listings) if leaf.column == column]
-            positions = np.arange(designs.levels[column])
-            allowed = np.array([listings[place].allowed[positions] for place in places], float)
-            votes = chosen[:, len(self._circuit.comparisons) :][:, places] @ allowed
+        V, designs = V.copy(), self._domain.designs
+        for column, (places, allowed) in self._listings.items():
+            positions, votes = np.arange(designs.levels[column]), chosen[:, places] @ allowed
             apart = np.abs(positions - V[:, column, None])
             apart = (apart > 0 if designs.unordered[column] else apart) + 0.9 * rng.random(apart.shape)
             V[:, column] = np.where(
@@ -117,17 +130,20 @@ class Descent:
             )
         return V
 
-    def project(self, V: Floats, low: Floats, high: Floats, chosen: Bools, inside: float) -> tuple[Floats, Bools]:
+    def project(
+        self, V: Floats, low: Floats, high: Floats, chosen: Bools, inside: float, room: Floats | None = None
+    ) -> tuple[Floats, Bools]:
         """Newton's method on the `chosen` comparisons that are no mere bounds. Also says where it reached them."""
         circuit, places = self._circuit, self._rows
         V, reached, open_rows = V.copy(), np.zeros(len(V), bool), np.arange(len(V))
         strict, equal = circuit.strict[places], circuit.equal[places]
         margins = np.where(strict, _CLEAR * np.where(self._smooth, 1, 1e-3), inside * self._smooth * ~equal)
         spares = self._spares * (inside > 0)  # the other tries allow for a given value that is off its steps
+        patience = np.full(len(V), _PATIENCE if self._curved else 1)
         for _ in range(_NEWTON_STEPS if self._curved else 4):
             at, wanted = V[open_rows], chosen[open_rows]
             excess, size = (part[:, places] for part in circuit.measure(at))
-            excess += np.where(spares > 0, spares, size * margins)
+            excess += np.where(spares > 0, spares, size * margins) + (0.0 if room is None else room[open_rows])
             missed = wanted & ~(np.where(equal, np.abs(excess), excess) <= 1e-13 * size)
             reached[open_rows] = done = ~missed.any(axis=1)
             going = ~done & np.isfinite(np.where(wanted, excess, 0.0)).all(axis=1)
@@ -136,7 +152,7 @@ class Descent:
             if not len(open_rows):
                 break
             used = wanted.any(axis=0)
-            stretch = np.where(low[open_rows] < high[open_rows], self._domain.stretch(at), 0.0)
+            stretch = np.where(self._involved & (low[open_rows] < high[open_rows]), self._domain.stretch(at), 0.0)
             A = circuit.slopes(at, places[used]) * stretch[:, None] * wanted[:, used, None]
             lengths = np.linalg.norm(A, axis=2)
             b = np.where(lengths > 0, -excess[:, used] / lengths, 0.0)
@@ -148,7 +164,8 @@ class Descent:
             moved = np.where((steps <= polytopes.low) & (stretch > 0), low[open_rows], moved)
             V[open_rows] = moved = np.where((steps >= polytopes.high) & (stretch > 0), high[open_rows], moved)
             # Straight rows that cannot be met stay so, but curved ones look different from the next point.
-            open_rows = open_rows[(solved | self._curved) & (moved != at).any(axis=1)]
+            patience[open_rows] -= ~solved
+            open_rows = open_rows[(patience[open_rows] > 0) & (moved != at).any(axis=1)]
             if not len(open_rows):
                 break
         return V, reached

@@ -119,6 +119,11 @@ class Region:
             starts = crowd[np.resize(rng.permutation(len(crowd)), len(rows))]
             starts = np.where(repair.involved & np.isnan(given), starts, U[rows])
             U[rows] = walk(starts, crowd, _STEPS_FROM_CROWD, rng)
+            # Where allowed designs lie far apart, walks stay put, and would only ever give those of the crowd.
+            if len(stuck := rows[(U[rows] == starts).all(axis=1)]):
+                starts = self._with(rng.random((len(stuck), len(given))), given)
+                fresh, met = repair.nearby(starts, np.tile(given, (len(stuck), 1)), rng)
+                U[stuck[met]] = fresh[met]
         return U
 
     def _walk(self, given: Floats) -> Walk:
@@ -149,21 +154,29 @@ class Region:
     def _refusal(self, given: Floats) -> AskTellError:
         conditions = self._conditions(~np.isnan(given))
 
-        def possible(names: list[str]) -> bool:
-            return _can_be_met(Repair([conditions[name] for name in names], self._domain), given)
+        def possible(names: list[str], thorough: bool = False) -> bool:
+            return _can_be_met(Repair([conditions[name] for name in names], self._domain), given, thorough)
 
         blamed = _conflict([], list(conditions), possible)
+        if len(blamed) < len(conditions) and possible(blamed, True):  # a quick search gave up too soon
+            blamed = _conflict([], list(conditions), lambda names: possible(names, True))
         designs, read = self._domain.designs, set().union(*(conditions[name].reads for name in blamed))
         values = [(designs.names[c], designs.value(c, given[c])) for c in sorted(read) if not np.isnan(given[c])]
         held = f" with {', '.join(f'{name} = {show(value)}' for name, value in values)}" if values else ""
-        rules = f"the rule {blamed[0]}" if len(blamed) == 1 else f"the rules {' and '.join(blamed)} together"
+        rules = (
+            f"the rule {blamed[0]}"
+            if len(blamed) == 1
+            else f"the rules {', '.join(blamed[:-1])} and {blamed[-1]} together"
+        )
         advice = "Give other values" if values else "Check the bounds and steps of the variables"
         return AskTellError(f"No design{held} was found that meets {rules}. {advice}, or loosen a rule.")
 
 
-def _can_be_met(repair: Repair, given: Floats) -> bool:
+def _can_be_met(repair: Repair, given: Floats, thorough: bool = True) -> bool:
     rng = np.random.default_rng(0)
-    return bool(repair.meets(rng.random((64, len(given))), given).any() or len(repair.examples(8, given, rng, 1)))
+    return bool(
+        repair.meets(rng.random((64, len(given))), given).any() or len(repair.examples(8, given, rng, 1, thorough))
+    )
 
 
 def _conflict(kept: list[str], suspects: list[str], possible: Callable[[list[str]], bool]) -> list[str]:

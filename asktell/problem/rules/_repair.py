@@ -12,6 +12,7 @@ from asktell.problem.rules._domain import Domain
 
 _SCATTERS = (0.02, 0.1, 0.3, 1.0)
 _STARTS = 16  # for one design; a batch shares them, since a step costs about the same for one row as for many
+_BISECTIONS = 10
 _CELLS_AT_ONCE = 2_000_000
 
 
@@ -50,7 +51,17 @@ class Repair:
             distances = np.where(met, self.domain.distance(moved, U[each]), np.inf).reshape(len(rows), copies)
             picks = np.arange(len(rows)) * copies + distances.argmin(axis=1)
             best[rows], found[rows] = moved[picks], met[picks]
+        if (~self.circuit.linear & ~self.circuit.equal).any():
+            best[found] = self._drawn_back(best[found], U[found], given[found])
         return best, found
+
+    def _drawn_back(self, allowed: Floats, U: Floats, given: Floats) -> Floats:
+        """Newton's steps overshoot a curved limit, often into one corner. This returns towards `U`, by bisection."""
+        step = (U - allowed) * self.domain.continuous
+        for _ in range(_BISECTIONS):
+            step /= 2
+            allowed = np.where(self.meets(allowed + step, given)[:, None], allowed + step, allowed)
+        return allowed
 
     def _scattered(self, U: Floats, given: Floats, rng: np.random.Generator, scatter: float) -> Floats:
         """With the variables of the broken rules shaken, and some of them drawn anew."""
@@ -79,10 +90,12 @@ class Repair:
         moved, found = self.nearby(start, given[None], rng)
         return moved[0] if found[0] else None, False
 
-    def examples(self, count: int, given: Floats, rng: np.random.Generator, exact_tries: int) -> Floats:
+    def examples(
+        self, count: int, given: Floats, rng: np.random.Generator, exact_tries: int, thorough: bool = True
+    ) -> Floats:
         """Up to `count` allowed designs from all over the box, for one row `given`. It."""
         width = len(given)
-        for starts in (count, 8 * max(count, 32)):
+        for starts in (count, 8 * max(count, 32))[: 1 + thorough]:
             U, found = self.nearby(rng.random((starts, width)), np.tile(given, (starts, 1)), rng)
             missing = np.flatnonzero(~found & (found.sum() < exact_tries))
             for row in missing[:exact_tries]:
