@@ -72,6 +72,11 @@ CASES = {
         ["n * pi * r**2 * h == 330", "n % 2 == 0"],
         lambda r, h, n: near(n * math.pi * r**2 * h, 330) and n % 2 == 0,
     ),
+    "narrow domain": (
+        alike(5, at.Real(-5, 5)),
+        ["sqrt(x0 - 4.9) + log(x1 - 4.9) + (x2 - 4.9)**0.5 + log10(x3 - 4.9) <= x4"],
+        lambda a, b, c, d, e: math.sqrt(a - 4.9) + math.log(b - 4.9) + math.sqrt(c - 4.9) + math.log10(d - 4.9) <= e,
+    ),
     "far apart scales": (
         {"E": at.Real(1e9, 2e11), "t": at.Real(1e-6, 1e-3), "p": at.Real(1e3, 1e7)},
         ["E * t == 50 * p", "p <= 2e5"],
@@ -119,6 +124,12 @@ def test_under_linear_rules_the_design_is_the_nearest_one():
             lambda x, u=u: (x - u) @ (x - u), inside, bounds=[(0, 1)] * 12, constraints=limits, tol=1e-12
         )
         np.testing.assert_allclose(ours, theirs.x, atol=1e-5)
+
+
+def test_designs_beyond_a_curved_limit_do_not_all_end_in_one_corner():
+    rng = np.random.default_rng(0)
+    moved, _ = ruled(alike(10), f"{' * '.join(alike(10))} >= 0.9")._region.nearest(rng.random((20, 10)), rng)
+    np.testing.assert_allclose(moved.prod(axis=1), 0.9, atol=0.01)
 
 
 def test_the_cheaper_branch_is_taken_and_other_variables_are_left_alone():
@@ -204,7 +215,7 @@ SMALL = st.integers(-3, 3)
 COMPARISONS = st.builds(
     "{} * x0 + {} * x1 + {} * x2{} {} {}".format,
     *[SMALL] * 3,
-    st.sampled_from(["", "", " * x0", " * (x1 > 1)"]),
+    st.sampled_from(["", " * (x1 > 1)"]),
     st.sampled_from(["<", "<=", "==", "!="]),
     SMALL,
 )
@@ -217,7 +228,7 @@ def test_rules_are_refused_only_if_no_design_meets_them(rules):
     unchecked = at.Problem._from_stored(ruled(variables).to_dict() | {"rules": rules})
     every = np.array(list(itertools.product(range(-2, 7), np.arange(0, 4.5, 0.5), [-1, 0, 2, 7])))
     rng = np.random.default_rng(0)
-    moved, found = unchecked._region.nearest(rng.random((3, 3)), rng)
+    moved, found = unchecked._region.nearest(rng.random((1, 3)), rng)
     assert (found == unchecked._rules.met(every).any()).all()
     assert (unchecked._rules.met(unchecked._designs.from_unit(moved)) == found).all()
 

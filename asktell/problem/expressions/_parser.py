@@ -35,6 +35,7 @@ from asktell.problem.expressions._terms import (
     Term,
     constant_of,
     power,
+    radicands,
     remainder,
 )
 
@@ -121,8 +122,15 @@ class Parser:
         sign = -1.0 if test in (ast.Gt, ast.GtE) else 1.0
         excess = _finite(Sum.of((sign, left.term), (-sign, right.term)))
         operator = "<" if test in (ast.Lt, ast.Gt) else "<=" if test in (ast.LtE, ast.GtE) else "=="
-        holds = comparison(excess, operator, self._scope.rounding(excess), gaps.undefined != (test is ast.NotEq))
+        holds = self._comparison(excess, operator, gaps.undefined != (test is ast.NotEq))
         return _where(all_of([left.present, right.present]), holds.negated() if test is ast.NotEq else holds, gaps)
+
+    def _comparison(self, excess: Sum, operator: str, undefined: bool) -> Condition:
+        """Spells out that roots need values of 0 or more. That changes no verdict, but shows a solver the way there."""
+        holds = comparison(excess, operator, self._scope.rounding(excess), undefined)
+        sides = [Sum.of((-1.0, part)) for part in radicands(excess) if isinstance(part, Sum) and _may_be_negative(part)]
+        defined = all_of(comparison(side, "<=", self._scope.rounding(side), False) for side in sides)
+        return _where(defined, holds, Gaps(undefined, undefined))
 
     def _compare_text(self, a: ast.expr, test: type[ast.cmpop], b: ast.expr, gaps: Gaps) -> Condition | None:
         """None if the sides can only be meant as numbers."""
@@ -227,6 +235,11 @@ class Parser:
 
 def _where(present: Condition, holds: Condition, gaps: Gaps) -> Condition:
     return any_of([present.negated(), holds]) if gaps.inactive else all_of([present, holds])
+
+
+def _may_be_negative(total: Sum) -> bool:
+    """A sum of nothing but added terms, such as squares, is taken not to be."""
+    return bool(total.linear) or total.constant < 0 or any(weight < 0 for weight, _ in total.others)
 
 
 def _operation(a: Term, op: ast.operator, b: Term) -> Term:

@@ -83,11 +83,22 @@ class Lookup(Term):
 class Call(Term):
     def __init__(self, function: Callable[..., Numbers], arguments: list[Term]) -> None:
         super().__init__(arguments)
-        self._function, self._arguments = function, arguments
+        self.function, self.arguments = function, arguments
 
     def __call__(self, V: Numbers) -> Numbers:
-        value = self._function(*(argument(V) for argument in self._arguments))
+        value = self.function(*(argument(V) for argument in self.arguments))
         return np.where(np.isfinite(value), value, np.nan)
+
+
+def radicands(term: Term) -> list[Term]:
+    """The parts that stand under a root or a logarithm. Where one is negative, `term` has no value."""
+    if isinstance(term, Sum):
+        return [part for _, other in term.others for part in radicands(other)]
+    if not isinstance(term, Call):
+        return []
+    is_root = term.function is power and (constant_of(term.arguments[1]) or 0) % 1 > 0
+    own = term.arguments[:1] if is_root or term.function in (np.sqrt, np.log, np.log10) else []
+    return [*own, *(part for argument in term.arguments for part in radicands(argument))]
 
 
 def power(base: Numbers, exponent: Numbers) -> Numbers:

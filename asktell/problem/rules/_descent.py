@@ -16,6 +16,7 @@ _NEWTON_STEPS = 30
 _PATIENCE = 3  # steps on which the tangents cannot be met within the bounds
 _CLEAR = 1e-6  # of a range: how far a strict comparison is passed
 _INSIDE = 1e-12  # of its size: how far any other is, so that it also holds in the user's own floating point
+_MANY = 5
 _OUT_OF_REACH = 1e6
 _ONE_BY_ONE = 8  # from so few open variables on, those with different steps are not rounded together
 
@@ -39,6 +40,10 @@ class Descent:
         )
         self._rounding_reach = (
             np.linalg.norm(circuit.weights * domain.step, axis=1)[self._rows] * ~circuit.equal[self._rows]
+        )
+        dense = np.count_nonzero(circuit.weights[self._rows] * domain.step, axis=1) >= _MANY
+        self._first_room = (
+            0.6 * self._rounding_reach * dense * (np.count_nonzero(self._rounding_reach * dense) >= _MANY)
         )
         # Fine steps can make up for the rounding of coarse ones, so those go first.
         pull = np.abs(circuit.weights[self._rows]).max(axis=0, initial=0.0) * domain.step
@@ -83,7 +88,11 @@ class Descent:
         low, high = np.where(low > high, V, low), np.where(low > high, V, high)
         rows, inside = chosen[:, self._rows], 0.0 if noise else _INSIDE
         # Under many inequalities, rounding breaks one or another unless it starts some way inside them.
-        room = np.maximum(rng.uniform(-0.4, 1.2, (len(V), 1)), 0.0) * self._rounding_reach if noise else None
+        room = (
+            np.maximum(rng.uniform(-0.4, 1.2, (len(V), 1)), 0.0) * self._rounding_reach
+            if noise
+            else np.tile(self._first_room, (len(V), 1))
+        )
         V, reached = self.project(V, low, high, rows, inside, room)
         if self._discrete.any() and reached.any():
             V[reached] = self._dive(V[reached], low[reached], high[reached], rows[reached], inside, rng)
@@ -145,8 +154,9 @@ class Descent:
             excess, size = (part[:, places] for part in circuit.measure(at))
             excess += np.where(spares > 0, spares, size * margins) + (0.0 if room is None else room[open_rows])
             missed = wanted & ~(np.where(equal, np.abs(excess), excess) <= 1e-13 * size)
-            reached[open_rows] = done = ~missed.any(axis=1)
-            going = ~done & np.isfinite(np.where(wanted, excess, 0.0)).all(axis=1)
+            reached[open_rows] = ~missed.any(axis=1)
+            wanted = wanted & np.isfinite(excess)  # the others may lead to where these have a value
+            going = (missed & wanted).any(axis=1)
             going &= (low[open_rows] < high[open_rows]).any(axis=1)
             open_rows, at, wanted, excess = open_rows[going], at[going], wanted[going], excess[going]
             if not len(open_rows):

@@ -20,7 +20,7 @@ from asktell.problem.rules._walk import Walk
 
 T = TypeVar("T")
 _CROWD = 128
-_STEPS_FROM_CROWD = 50
+_STEPS_FROM_CROWD = 42
 _BLIND_TRIES = 30  # for each design wanted
 _EXACT_ROWS = 4  # of one batch: the exact solver takes some tens of milliseconds for each
 _CACHED = 16

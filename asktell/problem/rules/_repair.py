@@ -12,6 +12,7 @@ from asktell.problem.rules._domain import Domain
 
 _SCATTERS = (0.02, 0.1, 0.3, 1.0)
 _STARTS = 16  # for one design; a batch shares them, since a step costs about the same for one row as for many
+_BLIND_ROUNDS = 10
 _BISECTIONS = 10
 _CELLS_AT_ONCE = 2_000_000
 
@@ -105,5 +106,10 @@ class Repair:
                 if design is not None:
                     U[row], found[row] = design, True
             if found.any():
+                return U[found][:count]
+        # Rules that are flat or have no value in most of the box give steps nothing to go by.
+        for _ in range(_BLIND_ROUNDS * thorough):
+            U = rng.random((max(_CELLS_AT_ONCE // 10 // max(self.circuit.reads.shape), 1), width))
+            if (found := self.meets(U, given)).any():
                 break
         return U[found][:count]
