@@ -11,6 +11,7 @@ validation:
 
 nav:
   - A first study: index.md
+  - Stating a problem: problems.md
   - Evaluating:
       - Your own simulator: own-simulator.md
       - An external program: command.md

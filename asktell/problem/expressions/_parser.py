@@ -2,15 +2,16 @@
 
 import ast
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from asktell import _limits
 from asktell._errors import AskTellError, show
 from asktell.problem.expressions import _labels
+from asktell.problem.expressions._arithmetic import applied, bounded, finite, may_be_negative, operation
 from asktell.problem.expressions._conditions import (
     ALWAYS,
     NEVER,
@@ -27,20 +28,12 @@ from asktell.problem.expressions._syntax import too_deep
 from asktell.problem.expressions._terms import (
     OF_ONE,
     OF_SEVERAL,
-    Call,
     Lookup,
-    Node,
-    Numbers,
     Sum,
     Term,
-    constant_of,
-    power,
     radicands,
-    remainder,
 )
 
-N = TypeVar("N", bound=Node)
-_MOST_OPERATIONS = 50_000  # counts and conditions repeat their parts, so a short text can stand for a great many
 _BEYOND_ALL = 1e308
 
 
@@ -74,7 +67,7 @@ class Parser:
 
     def condition(self, node: ast.expr, gaps: Gaps) -> Condition:
         with self._deeper():
-            return _bounded(self._condition(node, gaps))
+            return bounded(self._condition(node, gaps))
 
     def _condition(self, node: ast.expr, gaps: Gaps) -> Condition:
         match node:
@@ -113,14 +106,14 @@ class Parser:
             if not isinstance(b, ast.List | ast.Tuple | ast.Set):
                 raise AskTellError("After `in` comes a list, as in fan in ['axial', 'radial'].")
             join, each = (any_of, ast.Eq) if test is ast.In else (all_of, ast.NotEq)
-            return _bounded(join([self._compare(a, each, item, gaps) for item in b.elts]))
+            return bounded(join([self._compare(a, each, item, gaps) for item in b.elts]))
         if self._is_text(a) or self._is_text(b):
             with self._deeper():
                 if (holds := self._compare_text(a, test, b, gaps)) is not None:
-                    return _bounded(holds)
+                    return bounded(holds)
         left, right = self.quantity(a, False), self.quantity(b, False)
         sign = -1.0 if test in (ast.Gt, ast.GtE) else 1.0
-        excess = _finite(Sum.of((sign, left.term), (-sign, right.term)))
+        excess = finite(Sum.of((sign, left.term), (-sign, right.term)))
         operator = "<" if test in (ast.Lt, ast.Gt) else "<=" if test in (ast.LtE, ast.GtE) else "=="
         holds = self._comparison(excess, operator, gaps.undefined != (test is ast.NotEq))
         return _where(all_of([left.present, right.present]), holds.negated() if test is ast.NotEq else holds, gaps)
@@ -128,7 +121,7 @@ class Parser:
     def _comparison(self, excess: Sum, operator: str, undefined: bool) -> Condition:
         """Spells out that roots need values of 0 or more. That changes no verdict, but shows a solver the way there."""
         holds = comparison(excess, operator, self._scope.rounding(excess), undefined)
-        sides = [Sum.of((-1.0, part)) for part in radicands(excess) if isinstance(part, Sum) and _may_be_negative(part)]
+        sides = [Sum.of((-1.0, part)) for part in radicands(excess) if isinstance(part, Sum) and may_be_negative(part)]
         defined = all_of(comparison(side, "<=", self._scope.rounding(side), False) for side in sides)
         return _where(defined, holds, Gaps(undefined, undefined))
 
@@ -159,7 +152,7 @@ class Parser:
         """If `zeroed`, inactive variables count as 0. Otherwise the term means something only where it is present."""
         with self._deeper():
             term, present = self._quantity(node, zeroed)
-        return Quantity(_finite(_bounded(term)), _bounded(present))
+        return Quantity(finite(bounded(term)), bounded(present))
 
     def _quantity(self, node: ast.expr, zeroed: bool) -> Quantity:
         match node:
@@ -178,7 +171,7 @@ class Parser:
                 return self._sum(node, zeroed)
             case ast.BinOp(left, op, right):
                 a, b = self.quantity(left, zeroed), self.quantity(right, zeroed)
-                return Quantity(_operation(a.term, op, b.term), all_of([a.present, b.present]))
+                return Quantity(operation(a.term, op, b.term), all_of([a.present, b.present]))
             case ast.IfExp(test, then, otherwise):
                 holds, a, b = self.condition(test, IN_A_TEST), *(self.quantity(v, zeroed) for v in (then, otherwise))
                 return Quantity(Switch(holds, a.term, b.term), either(holds, a.present, b.present))
@@ -219,7 +212,7 @@ class Parser:
             if len(arguments) != 1:
                 raise AskTellError(f"{function} takes one value, not {len(arguments)}.")
             term, present = self.quantity(arguments[0], zeroed)
-            return Quantity(_applied(OF_ONE[function], [term]), present)
+            return Quantity(applied(OF_ONE[function], [term]), present)
         if len(arguments) == 1 and isinstance(arguments[0], ast.List | ast.Tuple):
             arguments = arguments[0].elts
         if function not in (*OF_SEVERAL, "count") or not arguments:
@@ -229,56 +222,9 @@ class Parser:
         parts, skipped = [self.quantity(each, zeroed) for each in arguments], Sum(_BEYOND_ALL)
         skipped = skipped if function == "min" else Sum.of((-1.0, skipped))
         terms = [term if present is ALWAYS else Switch(present, term, skipped) for term, present in parts]
-        term, present = _applied(OF_SEVERAL[function], terms), any_of([part.present for part in parts])
+        term, present = applied(OF_SEVERAL[function], terms), any_of([part.present for part in parts])
         return Quantity(term if present is ALWAYS else Switch(present, term, Sum()), present)
 
 
 def _where(present: Condition, holds: Condition, gaps: Gaps) -> Condition:
     return any_of([present.negated(), holds]) if gaps.inactive else all_of([present, holds])
-
-
-def _may_be_negative(total: Sum) -> bool:
-    """A sum of nothing but added terms, such as squares, is taken not to be."""
-    return bool(total.linear) or total.constant < 0 or any(weight < 0 for weight, _ in total.others)
-
-
-def _operation(a: Term, op: ast.operator, b: Term) -> Term:
-    first, second = constant_of(a), constant_of(b)
-    if isinstance(op, ast.Div | ast.Mod) and second == 0:
-        raise AskTellError("It divides by zero.")
-    match op:
-        case ast.Mult() if first is not None:
-            return Sum.of((first, b))
-        case ast.Mult():
-            return Call(np.multiply, [a, b]) if second is None else Sum.of((second, a))
-        case ast.Div():
-            return _applied(np.divide, [a, b]) if second is None or first is not None else Sum.of((1 / second, a))
-        case ast.Mod():
-            return _applied(remainder, [a, b])
-        case ast.Pow():
-            if abs(second or 0) > _limits.EXPONENT:
-                raise AskTellError(f"The exponent {second:g} is beyond the limit of {_limits.EXPONENT}.")
-            return _applied(power, [a, b])
-    raise AskTellError("The operators are + - * / ** and %. For a // b, write (a - a % b) / b.")
-
-
-def _applied(function: Callable[..., Numbers], arguments: list[Term]) -> Term:
-    call = Call(function, arguments)
-    if any(constant_of(argument) is None for argument in arguments):
-        return call
-    with np.errstate(all="ignore"):
-        return Sum(float(call(np.empty((1, 0)))[0]))
-
-
-def _finite(term: N) -> N:
-    if isinstance(term, Sum):
-        numbers = [term.constant, *term.linear.values(), *(weight for weight, _ in term.others)]
-        if not all(map(math.isfinite, numbers)):
-            raise AskTellError("A part of it is too large for floating point, or has no value, like sqrt(-1).")
-    return term
-
-
-def _bounded(node: N) -> N:
-    if node.operations > _MOST_OPERATIONS:
-        raise AskTellError(f"Written out, the expression takes over {_MOST_OPERATIONS:,} operations. Simplify it.")
-    return node
