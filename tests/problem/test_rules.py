@@ -165,7 +165,7 @@ def test_draws_reach_every_set_of_ingredients_and_every_island():
     assert len({tuple(x > 0) for x in X if np.count_nonzero(x) == 3}) == 20
     X = drawn(ruled(alike(2), "max(x0, x1) <= 0.01 or min(x0, x1) >= 0.98"), 600)
     assert 0.1 < np.mean(X[:, 0] < 0.5) < 0.3
-    assert 0.02 < np.mean(drawn(ruled(alike(1), "x0 == 0 or x0 >= 0.3"), 600) == 0) < 0.5
+    assert 0.08 < np.mean(drawn(ruled(alike(1), "x0 == 0 or x0 >= 0.3"), 600) == 0) < 0.25
 
 
 def test_outcomes_depend_on_the_generator_and_not_on_earlier_calls():

@@ -120,7 +120,8 @@ class Region:
             starts = np.where(repair.involved & np.isnan(given), starts, U[rows])
             U[rows] = walk(starts, crowd, _STEPS_FROM_CROWD, rng)
             # Where allowed designs lie far apart, walks stay put, and would only ever give those of the crowd.
-            if len(stuck := rows[(U[rows] == starts).all(axis=1)]):
+            # On a branch without volume that is as it should be.
+            if not len(walk.thin) and len(stuck := rows[(U[rows] == starts).all(axis=1)]):
                 starts = self._with(rng.random((len(stuck), len(given))), given)
                 fresh, met = repair.nearby(starts, np.tile(given, (len(stuck), 1)), rng)
                 U[stuck[met]] = fresh[met]
