@@ -28,6 +28,9 @@ nav:
       - Many workers: workers.md
       - PostgreSQL: postgresql.md
       - The web page: web-page.md
+  - Deciding:
+      - Choosing a design: deciding.md
+      - Noise and repeats: noise.md
   - Algorithms:
       - Choosing one: choosing.md
       - auto: algorithms/auto.md

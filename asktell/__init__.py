@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from asktell import algorithms
 from asktell._errors import AskTellError, ConflictError, StorageError, UnknownTrialError
+from asktell.insight._prediction import Prediction, Robustness
 from asktell.ledger._history import Event
 from asktell.ledger._results import Results
 from asktell.ledger._status import Status
@@ -42,9 +43,11 @@ __all__ = [
     "Ordinal",
     "Outcome",
     "PassFail",
+    "Prediction",
     "Problem",
     "Real",
     "Results",
+    "Robustness",
     "Status",
     "StorageError",
     "Study",

@@ -56,15 +56,24 @@ def _inverse_directions(m: int) -> Floats:
 
 def worth_a_look(front: Floats, names: list[str]) -> dict[int, list[str]]:
     """By row, why it stands out: as the best in an objective, or as the knee."""
-    scaled = unit_scaled(front, front)
-    total = scaled.sum(axis=1)
     reasons: dict[int, list[str]] = {}
-    for column, name in enumerate(names):
-        tied = np.flatnonzero(front[:, column] == front[:, column].min())
-        reasons.setdefault(int(tied[total[tied].argmin()]), []).append(f"Best {name}")
-    middle = int(scaled.max(axis=1).argmin())
-    if total[middle] < total[list(reasons)].min() - _BULGE:
-        reasons[int(total.argmin())] = ["Knee"]
-    else:  # a straight or hollow front has no knee
-        reasons.setdefault(middle, ["Most balanced"])
+    for row, name in zip(_ends(unit_scaled(front, front)), names, strict=True):
+        reasons.setdefault(row, []).append(f"Best {name}")
+    row, bulges = knee(front)
+    if bulges:
+        reasons[row] = ["Knee"]
+    else:
+        reasons.setdefault(row, ["Most balanced"])
     return reasons
+
+
+def knee(front: Floats) -> tuple[int, bool]:
+    """The row where the front bulges most, and True; or, if it is straight or hollow, its middle and False."""
+    scaled = unit_scaled(front, front)
+    total, middle = scaled.sum(axis=1), int(scaled.max(axis=1).argmin())
+    return (int(total.argmin()), True) if total[middle] < total[_ends(scaled)].min() - _BULGE else (middle, False)
+
+
+def _ends(scaled: Floats) -> list[int]:
+    total = scaled.sum(axis=1)
+    return [int(np.where(column == column.min(), total, np.inf).argmin()) for column in scaled.T]

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from asktell.analysis._pareto import representatives
 from asktell.cli._common import (
     DEFAULT_NAME,
     Db,
@@ -17,8 +18,8 @@ from asktell.cli._common import (
     show_json,
     show_results,
 )
+from asktell.ledger._overview import why_no_front
 from asktell.ledger._results import Results
-from asktell.study._study import Study
 from asktell.tables._text import counted
 from asktell.views._terminal import one_line, results_as_json, terminal_width, wrapped
 from asktell.views._text_scatter import scatter
@@ -41,29 +42,35 @@ def front(
         bool, typer.Option("--closest", help="List the infeasible designs that come closest instead.")
     ] = False,
     plot: Annotated[bool, typer.Option("--plot/--no-plot", help="Plot the first two objectives.")] = True,
+    estimated: Annotated[
+        bool, typer.Option("--estimated", help="Go by the models' estimates, so that a lucky measurement does not win.")
+    ] = False,
     name: Name = DEFAULT_NAME,
     as_json: Json = False,
 ) -> None:
     """Show the feasible designs that no other beats.
 
-    While nothing is feasible, it shows the designs that come closest, marked as infeasible.
+    Repeats of a design count as one, by their mean. While nothing is feasible, it shows the designs that come
+    closest, marked as infeasible.
 
     Example:
       asktell front beam.db --size 5
     """
     with open_study(db, name) as study:
         if as_json:
-            results = study.closest(size or _CLOSEST) if closest else study.front(size)
+            results = study.closest(size or _CLOSEST) if closest else study.front(size, estimated=estimated)
             show_json(results_as_json(results))
             if not len(results) and not closest:
                 note("The front is empty. Add --closest for the infeasible designs that come closest.")
-        elif not closest and len(whole := study.front()):
-            _show_front(whole, whole if len(whole) <= (size or _LISTED) else study.front(size or _LISTED), plot)
-            if size is None and len(whole) > _LISTED:
+        elif not closest and len(whole := study.front(estimated=estimated)):
+            _show_front(whole, whole[representatives(whole.problem._outputs.minimised(whole.F), size or _LISTED)], plot)
+            if estimated:
+                note("The values are the models' estimates, not the measurements.")
+            elif size is None and len(whole) > _LISTED:
                 note(f"\nFor all of them: {command_line('export', db, name, '--front', '--out', 'front.xlsx')}")
         else:
             if not closest:
-                show(f"The front is empty: {_why_empty(study)}.")
+                show(f"The front is empty: {why_no_front(study._ledger.overview())}.")
             _show_closest(study.closest(size or _CLOSEST), asked_for=closest)
 
 
@@ -75,13 +82,6 @@ def _show_front(whole: Results, listed: Results, plot: bool) -> None:
     part = f"; here are {len(listed):,} that span it" if len(listed) < len(whole) else ""
     show(f"The front has {counted(len(whole), 'design')}{part}:")
     show_results(listed, verdicts=False)
-
-
-def _why_empty(study: Study) -> str:
-    now = study.status()
-    if now.feasible:
-        return "the feasible results so far lie outside the variables' bounds"
-    return "no design is feasible yet" if now.told else "there are no results yet"
 
 
 def _show_closest(results: Results, *, asked_for: bool) -> None:

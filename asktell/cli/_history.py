@@ -31,6 +31,7 @@ class Kind(StrEnum):
     extended = "extended"
     switched = "switched"
     configured = "configured"
+    marked = "marked"
 
 
 def history(

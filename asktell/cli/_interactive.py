@@ -188,6 +188,8 @@ class Dialogue:
         _, result = self._study._ledger.trial(answers.trial.id)
         verdict = "feasible" if result and result.feasible[0] else "the values so far" if partial else "infeasible"
         self._leave("told", f"Stored: {verdict}.")
+        for surprise in self._study._insight.surprises_in(result) if result else []:
+            note(f"  Warning: {surprise} If it is a slip, type undo.")
 
     def _later(self, _: str) -> None:
         self._tell(feasible=None, partial=True)

@@ -26,6 +26,7 @@ def refusal(faults: list[Fault], sheet: Sheet, file: Path | None, as_json: bool)
 
 def show_receipt(study: Study, receipt: Receipt, sheet: Sheet, *, dry_run: bool, as_json: bool) -> None:
     results = receipt.results
+    surprises = study._insight.surprises_in(results) if results else []
     if as_json:
         show_json(
             {
@@ -36,6 +37,7 @@ def show_receipt(study: Study, receipt: Receipt, sheet: Sheet, *, dry_run: bool,
                 "not_evaluated": list(receipt.not_evaluated),
                 "unchanged": receipt.unchanged,
                 "blank": len(sheet.unfilled),
+                "surprises": [surprise._asdict() for surprise in surprises],
             }
             | ({"left_out": [fault._asdict() for fault in receipt.left_out]} if receipt.left_out else {})
         )
@@ -45,6 +47,10 @@ def show_receipt(study: Study, receipt: Receipt, sheet: Sheet, *, dry_run: bool,
         show("\n".join(receipt_in_words(receipt, sheet, dry_run)))
     for warning in receipt_warnings(receipt, sheet):
         note(f"Note: {warning}")
+    for surprise in surprises:
+        note(f"Warning: {surprise}")
+    if surprises and not dry_run:
+        note("Such a value is stored all the same. If it is a slip, tell the right one with --replace.")
     if not (dry_run or as_json):
         now = study.status()
         note(f"The study has {counted(now.told, 'result')}, and {now.pending:,} pending.")

@@ -1,7 +1,6 @@
 """`asktell run` and `asktell create`: from a study file to a study."""
 
 from contextlib import ExitStack
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,7 +8,7 @@ import typer
 
 from asktell._errors import AskTellError
 from asktell.cli._common import Json, note, quoted, show_json
-from asktell.cli._status import show_status
+from asktell.cli._status import show_status, status_as_json
 from asktell.ledger._settings import HOW_TO_REVISE, ChangedProblemError
 from asktell.study._study import Study
 from asktell.tables._text import counted
@@ -41,6 +40,13 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Evaluate on this Dask cluster.")
     ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option("--time-limit", metavar="SECONDS", help="Start no evaluation after this long.")
+    ] = None,
+    patience: Annotated[
+        int | None,
+        typer.Option("--patience", metavar="N", help="Stop after this many results that did not improve the front."),
+    ] = None,
     name: _Name = None,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
     as_json: Json = False,
@@ -62,8 +68,8 @@ def run(
             f"{file} has no [simulator], so there is nothing to run. Add one; or, to evaluate by hand, "
             f"start with: asktell {quoted(['create', str(file)])}"
         )
-    given = {"--db": db, "--budget": budget, "--workers": None if workers == 1 else workers}
-    given |= {"--scheduler": scheduler, "--name": name}
+    given: dict[str, object] = {"--db": db, "--budget": budget, "--workers": None if workers == 1 else workers}
+    given |= {"--scheduler": scheduler, "--time-limit": time_limit, "--patience": patience, "--name": name}
     again = quoted(["run", str(file), *(str(word) for pair in given.items() if pair[1] is not None for word in pair)])
     with ExitStack() as stack:
         stack.callback(getattr(simulator, "close", lambda: None))
@@ -73,13 +79,19 @@ def run(
             note(f"Resuming {where}, which holds {counted(before.told, 'result')}.")
         try:
             study.optimize(
-                simulator, workers=workers, executor=executor, timeout=study_file.timeout, progress=not quiet
+                simulator,
+                workers=workers,
+                executor=executor,
+                timeout=study_file.timeout,
+                progress=not quiet,
+                time_limit=time_limit,
+                patience=patience,
             )
         except (KeyboardInterrupt, SystemExit):
             note(f"Stopped. The results so far are kept in {where}. To resume, run: asktell {again}")
             raise
         if as_json:
-            show_json(asdict(study.status()))
+            show_json(status_as_json(study))
         else:
             show_status(study, where)
 
@@ -102,7 +114,7 @@ def create(
     study_file = _load(file)
     with _open(study_file, db, budget, name, accept_changes) as study:
         if as_json:
-            show_json(asdict(study.status()))
+            show_json(status_as_json(study))
         else:
             show_status(study, study_file.default_db if db is None else db)
 

@@ -1,6 +1,7 @@
 """`asktell status`: where the study stands and what to do next, in plain words."""
 
 from dataclasses import asdict
+from typing import Any
 
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, open_study, show, show_json
 from asktell.ledger._status import Status
@@ -9,7 +10,10 @@ from asktell.problem._problem import Problem
 from asktell.storage._urls import as_shown
 from asktell.study._study import Study
 from asktell.tables._text import counted, listed_ids
+from asktell.views._summary import improvement_in_words
 from asktell.views._terminal import one_line, wrapped
+
+_READ_FOR_STATUS = 100_000  # reading more results than this, to see whether the front improves, would take seconds
 
 
 def status(db: Db, name: Name = DEFAULT_NAME, as_json: Json = False) -> None:
@@ -20,9 +24,15 @@ def status(db: Db, name: Name = DEFAULT_NAME, as_json: Json = False) -> None:
     """
     with open_study(db, name) as study:
         if as_json:
-            show_json(asdict(study.status()))
+            show_json(status_as_json(study))
         else:
             show_status(study, db)
+
+
+def status_as_json(study: Study) -> dict[str, Any]:
+    now = study.status()
+    known = now.told <= _READ_FOR_STATUS
+    return asdict(now) | {name: getattr(now, name) if known else None for name in ("improving", "since_improvement")}
 
 
 def show_status(study: Study, db: str) -> None:
@@ -40,6 +50,8 @@ def show_status(study: Study, db: str) -> None:
     }
     if now.told and not now.feasible and any((closest := study.closest(1)).notes):
         lines["Closest"] = f"id {closest.ids[0]}: {one_line(closest.notes[0])}"
+    if now.feasible and now.told <= _READ_FOR_STATUS and (trend := improvement_in_words(now._improvement)):
+        lines["Front"] = trend
     if now.partial:
         results = study.results()
         lines["Partial"] = f"{now.partial:,} lack values ({listed_ids(results.ids[results.partial].tolist())})"
@@ -98,6 +110,8 @@ def _next_steps(now: Status, db: str, name: str, *, by_hand: bool) -> dict[str, 
     if now.failed:
         add("See why trials failed", "history", "--kind", "failed")
         add("Offer the failed ones again", "reclaim", "--failed")
+    if now.done and now.feasible:
+        add("Pick one design", "recommend")
     if now.done and now.told:
         add("Write a report", "report")
     if now.asked >= now.budget and not now.exhausted:

@@ -4,6 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -12,10 +13,12 @@ from asktell import _checks, _limits
 from asktell._arrays import Floats
 from asktell._errors import AskTellError, ConflictError
 from asktell.algorithms import _registry
-from asktell.ledger import _asking, _earlier, _open_trials, _revising, _settings, _telling
+from asktell.ledger import _asking, _earlier, _marks, _open_trials, _revising, _settings, _telling
 from asktell.ledger._asking import Asking
 from asktell.ledger._history import Event, read_history
+from asktell.ledger._improvement import Improvement, improvement
 from asktell.ledger._overview import Follower, Overview, closest_rows, front_rows
+from asktell.ledger._pooling import pool
 from asktell.ledger._replay import Search
 from asktell.ledger._results import Results
 from asktell.ledger._revising import Effects
@@ -101,7 +104,16 @@ class Ledger:
         with self.store.transaction(write=False) as header:
             space = self.problem._space
             repeats = header.asked >= (space.size or math.inf) and bool(self._store.events_of_kind("enqueued"))
-            return status_of(header, space, repeats)
+            return status_of(header, space, repeats, partial(self._improvement, header.events))
+
+    def _improvement(self, events: int) -> Improvement:
+        """As of that event. A `Status` may ask for it later, even after the study was closed."""
+        overview = self._follower.look()
+        if self.closed:
+            self._store.close()
+        if (later := overview.rows.seq > events).any():
+            overview = Overview(overview.problem, overview.rows.take(~later))
+        return improvement(overview)
 
     def _check_layout(self, problem: Problem) -> None:
         """For a caller that makes or reads designs under `problem`."""
@@ -263,12 +275,34 @@ class Ledger:
         return Results(self.problem, rows, np.argsort(rows.ids))
 
     def front(self, size: int | None = None) -> Results:
-        rows = self._standing()
+        rows = pool(self.problem, self._standing()).rows
         return Results(self.problem, rows, front_rows(self.problem, rows, size))
 
     def closest(self, size: int) -> Results:
-        rows = self._standing()
-        return Results(self.problem, rows, closest_rows(self.problem, rows, size))
+        pooled = pool(self.problem, self._standing())
+        return Results(self.problem, pooled.rows, closest_rows(self.problem, pooled, size))
+
+    @repeated_if_cut_off
+    def latest(self, events: int) -> Results:
+        """The standing results among the last so many events."""
+        with self.store.transaction(write=False) as header:
+            return Results(self.problem, self._store.results(after=max(header.events - events, 0)))
+
+    @repeated_if_cut_off
+    def pending_results(self) -> ResultRows:
+        """What has been told so far of the trials that are still open."""
+        with self.store.transaction(write=False):
+            return self._store.pending_results()
+
+    @repeated_if_cut_off
+    def mark(self, trial: int | None, label: str) -> None:
+        with self.store.transaction(write=True) as header:
+            _marks.mark(self.problem, self._store, header, trial, label)
+
+    @repeated_if_cut_off
+    def marks(self) -> dict[str, int]:
+        with self.store.transaction(write=False):
+            return _marks.marks(self._store)
 
     def overview(self) -> Overview:
         """The results and their front. Looking again costs only what is new."""

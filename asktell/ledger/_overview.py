@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from asktell._arrays import Floats, Ints
+from asktell._arrays import Bools, Floats, Ints
 from asktell.analysis._pareto import nondominated, representatives
-from asktell.ledger._judging import flagged
+from asktell.ledger._pooling import Pooled, pool, unfinished
 from asktell.ledger._results import Results
 from asktell.problem._problem import Problem
 from asktell.storage._contract import Header, ResultRows, Store
@@ -19,23 +19,30 @@ _CLOSEST = 5
 class Overview:
     """The results that stood at one moment, in the order told. It never changes, so threads can share it."""
 
-    def __init__(self, problem: Problem, rows: ResultRows, best: Ints) -> None:
+    def __init__(self, problem: Problem, rows: ResultRows, earlier: "Overview | None" = None) -> None:
+        """`earlier` saves work if its rows are the first of these."""
         self.problem = problem
         self.rows = rows
-        self.best = best
+        self.pooled: Pooled = pool(problem, rows)
+        """All that follows counts the repeats of a design as one."""
+        candidates = np.arange(len(rows.ids))
+        # Only a retraction or a repeat can bring a beaten design back onto the front.
+        if earlier is not None and not self.pooled.repeated()[len(earlier.rows.ids) :].any():
+            candidates = np.concatenate([earlier.best, candidates[len(earlier.rows.ids) :]])
+        self.best: Ints = candidates[front_rows(problem, self.pooled.rows.take(candidates), None)]
         """The rows of the front, from the best in the first objective to the worst."""
 
     @cached_property
     def minimised(self) -> Floats:
-        return self.problem._outputs.minimised(self.rows.F)
+        return self.problem._outputs.minimised(self.pooled.rows.F)
 
     @cached_property
     def nearest(self) -> Ints:
         """While the front is empty, the infeasible rows with the least violation."""
-        return self.best[:0] if len(self.best) else closest_rows(self.problem, self.rows, _CLOSEST)
+        return self.best[:0] if len(self.best) else closest_rows(self.problem, self.pooled, _CLOSEST)
 
     def results(self, rows: Ints) -> Results:
-        return Results(self.problem, self.rows, rows)
+        return Results(self.problem, self.pooled.rows, rows)
 
     def thinned(self, rows: Ints, size: int) -> Ints:
         """`size` of these rows of the front, which keep their extremes and cover them evenly."""
@@ -62,15 +69,10 @@ class Follower:
             if self._overview is None:
                 with self._store.transaction(write=False) as header:
                     self._seen, nothing = Header(**vars(header)), self._store.results(after=header.events)
-                self._overview = Overview(self._problem, nothing, np.empty(0, np.int64))
+                self._overview = Overview(self._problem, nothing)
             old, (parts, seen, retracted) = self._overview, self._read(self._overview.rows)
             if len(parts) > 1 or retracted:
-                rows = parts[0].join(*parts[1:])
-                # Only a retraction can bring a beaten design back onto the front.
-                first, kept = (0, old.best[:0]) if retracted else (len(old.rows.ids), old.best)
-                candidates = np.concatenate([kept, np.arange(first, len(rows.ids))])
-                best = candidates[front_rows(self._problem, rows.take(candidates), None)]
-                self._overview = Overview(self._problem, rows, best)
+                self._overview = Overview(self._problem, parts[0].join(*parts[1:]), None if retracted else old)
             self._seen = seen
             return self._overview
 
@@ -97,23 +99,36 @@ def _without(rows: ResultRows, ids: Ints) -> ResultRows:
 
 
 def front_rows(problem: Problem, rows: ResultRows, size: int | None) -> Ints:
-    """From the best in the first objective to the worst."""
+    """Of rows that are pooled, from the best in the first objective to the worst."""
     eligible = np.flatnonzero(rows.feasible & (problem._outside(rows.X) == 0))
     eligible = eligible[np.argsort(rows.ids[eligible])]
     F = problem._outputs.minimised(rows.F[eligible])
     best = nondominated(F)
     best = best[np.lexsort((*rows.X[eligible[best]].T, *F[best].T[::-1]))]
-    # Several suggestions may have been built as one design, with one result; it is listed once.
+    # The repeats of a design are listed once, under the lowest id.
     listed = np.column_stack([F[best], rows.X[eligible[best]]])
     best = np.delete(best, 1 + np.flatnonzero((listed[1:] == listed[:-1]).all(axis=1)))
     return eligible[best if size is None else best[representatives(F[best], size)]]
 
 
-def closest_rows(problem: Problem, rows: ResultRows, size: int) -> Ints:
+def closest_rows(problem: Problem, pooled: Pooled, size: int) -> Ints:
     """The infeasible designs with the least violation."""
-    outputs = problem._outputs
+    outputs, rows = problem._outputs, pooled.rows
     F = outputs.minimised(rows.F)
     violation = outputs.violation(F, outputs.all_margins(rows.F, rows.G), rows.feasible)
     order = np.lexsort((rows.ids, *F.T[::-1], violation))
-    waiting = flagged(rows.details, "partial") & ~rows.rejected & outputs.within(rows.F, rows.G)
-    return order[~(rows.feasible | waiting)[order]][:size]
+    listed: Bools = ~(rows.feasible | unfinished(problem, rows)) & (pooled.first == np.arange(len(F)))
+    return order[listed[order]][:size]
+
+
+def why_no_front(overview: Overview) -> str:
+    if len(overview.best):  # then it is the estimated front that is empty
+        return "by the models' estimates, no design meets the limits"
+    if overview.pooled.rows.feasible.any():
+        beyond = " or break a rule" if overview.problem.rules else ""
+        return f"the feasible results so far lie outside the variables' bounds{beyond}"
+    if unfinished(overview.problem, overview.pooled.rows).any() and not overview.rows.feasible.any():
+        return "no design is feasible yet, and some results are partial"
+    if overview.rows.feasible.any():
+        return "no design that passed has held up in its repeats"
+    return "no design is feasible yet" if len(overview.rows.ids) else "there are no results yet"

@@ -1,15 +1,51 @@
 """Where a study stands."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from asktell.algorithms._registry import explain
+from asktell.ledger._improvement import Improvement
 from asktell.ledger._settings import current_algorithm
 from asktell.problem._space import Space
 from asktell.storage._contract import Header
 
 
+class _Trend:
+    """The part of a status that takes reading every result, and so is worked out only if it is wanted."""
+
+    __slots__ = ("_source",)  # which keeps it out of vars(status)
+
+    @property
+    def improving(self) -> bool | None:
+        """Whether the front has improved in the latest fifth of the results. None while it is too early to say."""
+        return self._improvement.improving
+
+    @property
+    def since_improvement(self) -> int:
+        """How many results have come in since the last one that improved the front."""
+        return self._improvement.results_since
+
+    @property
+    def _improvement(self) -> Improvement:
+        source = getattr(self, "_source", None) or Improvement(0, None)
+        known = source if isinstance(source, Improvement) else source()
+        self._draw_on(known)
+        return known
+
+    def _draw_on(self, source: Improvement | Callable[[], Improvement] | None) -> None:
+        object.__setattr__(self, "_source", source)
+
+    def __getstate__(self) -> tuple[dict[str, Any], Improvement]:
+        return vars(self), self._improvement
+
+    def __setstate__(self, state: tuple[dict[str, Any], Improvement]) -> None:
+        vars(self).update(state[0])
+        self._draw_on(state[1])
+
+
 @dataclass(frozen=True, kw_only=True)
-class Status:
+class Status(_Trend):
     budget: int
     asked: int
     """Trials handed out, each counted once. This is what the budget limits."""
@@ -38,12 +74,14 @@ def finished(header: Header) -> int:
     return header.asked - header.pending
 
 
-def status_of(header: Header, space: Space, repeats: bool = False) -> Status:
+def status_of(
+    header: Header, space: Space, repeats: bool = False, improvement: Callable[[], Improvement] | None = None
+) -> Status:
     """With `repeats`, the trials need not be different designs."""
     distinct = 0 if repeats or header.revisions else header.asked
     exhausted = header.exhausted or (space.size is not None and distinct >= space.size)
     name, _ = current_algorithm(header)
-    return Status(
+    status = Status(
         budget=header.budget,
         asked=header.asked,
         told=header.told,
@@ -58,3 +96,5 @@ def status_of(header: Header, space: Space, repeats: bool = False) -> Status:
         algorithm=name,
         strategy=explain(name, space, header.budget),
     )
+    status._draw_on(improvement)
+    return status

@@ -21,6 +21,7 @@ from asktell.running._interrupts import Interrupts
 from asktell.running._parallel import SideBySide
 from asktell.running._progress import reporting
 from asktell.running._run import Run
+from asktell.running._stopping import Stopping
 from asktell.running._worker import Worker, pack
 from asktell.storage._contract import Store
 from asktell.storage._sql import SqlStore
@@ -33,18 +34,28 @@ _HURRIED_SECONDS = 1.0
 
 
 def optimize(
-    ledger: Ledger, problem: Problem, evaluate: Any, *, workers: Any, executor: Any, timeout: Any, progress: Any
+    ledger: Ledger,
+    problem: Problem,
+    evaluate: Any,
+    *,
+    workers: Any,
+    executor: Any,
+    timeout: Any,
+    progress: Any,
+    time_limit: Any,
+    patience: Any,
 ) -> None:
     if not callable(evaluate) or isinstance(evaluate, type):
         raise AskTellError(f"evaluate must be a simulator or a function that takes params, not {show(evaluate)}.")
     workers = _checks.whole(workers, "workers", 1, _MOST_PROCESSES if executor is None else _MOST_JOBS)
     timeout, evaluator = _checked_timeout(timeout), Evaluator(problem, evaluate)
+    stopping = Stopping(ledger, time_limit, patience)
     with _impatience(ledger.store) as hurry, Interrupts(hurry) as interrupts:
         try:
             with reporting(ledger, progress) as report, Heartbeat(ledger.store, ledger.header().lease) as heartbeat:
                 try:
                     _drive(
-                        Run(ledger, problem, heartbeat, interrupts, report),
+                        Run(ledger, problem, heartbeat, interrupts, report, stopping),
                         ledger,
                         evaluator,
                         workers,
@@ -58,7 +69,9 @@ def optimize(
             if interrupts.received or isinstance(error, KeyboardInterrupt):
                 _log.warning("%s", _how_to_resume(ledger), extra={"how_to_resume": True})
             raise
-    if left_over := _asking.explain_empty(ledger.header()):
+    header = ledger.header()
+    stopped_early = stopping.reason if header.asked < header.budget or header.pending else None
+    if left_over := stopped_early or _asking.explain_empty(header):
         _log.warning("%s", left_over)
 
 

@@ -16,7 +16,7 @@ from asktell.analysis._pareto import nondominated
 from asktell.ledger._ledger import Ledger
 from asktell.ledger._status import finished
 from asktell.problem._problem import Problem
-from asktell.storage._contract import Header, Store
+from asktell.storage._contract import Header
 
 _REFRESH_SECONDS = 0.25
 _REST_FOR_EACH_SECOND_OF_WORK = 20  # so that a huge front cannot slow the run by more than a twentieth
@@ -35,7 +35,7 @@ def reporting(ledger: Ledger, progress: Any) -> Iterator[Callable[[], None]]:
         raise AskTellError(f"progress must be True, False or a function that takes a Status, not {show(progress)}.")
     elif progress or (progress is None and _is_watched()):
         bar = _notebook_bar() if _in_notebook() else _terminal_bar()
-        with bar as paint, _Bar(ledger.problem, ledger.store, paint).shown():
+        with bar as paint, _Bar(ledger, paint).shown():
             yield lambda: None
     else:
         yield lambda: None
@@ -77,34 +77,40 @@ def _notebook_bar() -> Iterator[_Paint]:
 
 
 class FrontSize:
-    """Follows the size of the front, reading each result once."""
+    """Follows the size of the front, reading each result once. Unless a design is repeated, it need not keep them."""
 
-    def __init__(self, problem: Problem, store: Store) -> None:
-        self._problem, self._store = problem, store
-        self._F = np.empty((0, len(problem.objectives)))
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger, self._problem, self._store = ledger, ledger.problem, ledger.store
+        self._F = np.empty((0, len(ledger.problem.objectives)))
+        self._designs: set[int] = set()
+        self._results = 0
         self._epoch = self._seq = 0
 
     def read(self) -> tuple[Header, int]:
-        while True:
+        while len(self._designs) == self._results:
             with self._store.transaction(write=False) as current:
                 header = Header(**vars(current))
                 if header.epoch != self._epoch:  # a result may have been retracted, or the problem revised
                     self._problem = Problem._from_stored(self._store.problem)
                     self._F, self._epoch, self._seq = np.empty((0, len(self._problem.objectives))), header.epoch, 0
+                    self._designs, self._results = set(), 0
                 rows = self._store.results(after=self._seq, limit=_ROWS_AT_ONCE)
             if len(rows.ids):
+                self._designs.update(self._problem._digest(rows.X).tolist())
+                self._results += len(rows.ids)
                 eligible = rows.feasible & (self._problem._outside(rows.X) == 0)
                 F = np.concatenate([self._F, self._problem._outputs.minimised(rows.F[eligible])])
                 self._F, self._seq = F[nondominated(F)], int(rows.seq[-1])
-            if len(rows.ids) < _ROWS_AT_ONCE:
+            if len(rows.ids) < _ROWS_AT_ONCE and len(self._designs) == self._results:
                 return header, len(self._F)
+        return self._ledger.header(), len(self._ledger.overview().best)
 
 
 class _Bar:
     """Redrawn by a thread of its own, so it costs the loop nothing and shows the results of other runs too."""
 
-    def __init__(self, problem: Problem, store: Store, paint: _Paint) -> None:
-        self._front, self._paint = FrontSize(problem, store), paint
+    def __init__(self, ledger: Ledger, paint: _Paint) -> None:
+        self._front, self._paint = FrontSize(ledger), paint
         self._origin: tuple[float, int] | None = None
         self._latest = (0.0, 0)
         self._ended = threading.Event()

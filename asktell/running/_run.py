@@ -21,6 +21,7 @@ from asktell.running._breaker import Breaker
 from asktell.running._evaluator import Attempt
 from asktell.running._heartbeat import Heartbeat
 from asktell.running._interrupts import Interrupts
+from asktell.running._stopping import Stopping
 from asktell.storage._contract import Header
 from asktell.storage._database import repeated_if_cut_off
 
@@ -33,10 +34,16 @@ _FAILURES_SHOWN = 5
 
 class Run:
     def __init__(
-        self, ledger: Ledger, problem: Problem, heartbeat: Heartbeat, interrupts: Interrupts, report: Callable[[], None]
+        self,
+        ledger: Ledger,
+        problem: Problem,
+        heartbeat: Heartbeat,
+        interrupts: Interrupts,
+        report: Callable[[], None],
+        stopping: Stopping,
     ) -> None:
         self._ledger, self._store, self._heartbeat, self._report = ledger, ledger.store, heartbeat, report
-        self.interrupts, self._problem = interrupts, problem
+        self.interrupts, self._problem, self._stopping = interrupts, problem, stopping
         self._dropped: set[str] = set()
         header = ledger.header()
         self.breaker = Breaker(header.trials)
@@ -46,7 +53,10 @@ class Run:
         self._failures = 0
         self._said_waiting = False
 
-    def ask(self, count: int) -> Batch:
+    def ask(self, count: int) -> Batch | None:
+        """None once the run is to stop."""
+        if not (count := self._stopping.allowed(count, self.finished)):
+            return None
         if time.monotonic() >= self._next_sweep:
             self._heartbeat.sweep()
             self._next_sweep = time.monotonic() + min(_SWEEP_SECONDS, self._heartbeat.lease / 4)
@@ -56,6 +66,8 @@ class Run:
 
     def wait_for_more(self) -> bool:
         """With nothing running and nothing to ask: whether it is worth asking again, after a wait if need be."""
+        if self._stopping.is_due(self.finished):
+            return False
         self._next_sweep = -math.inf
         if self._heartbeat.release():  # handed to this run by a commit whose reply was lost
             return True

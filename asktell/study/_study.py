@@ -1,9 +1,10 @@
 """The study: the one object that a user's loop talks to."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
 from os import PathLike
-from typing import Any, NoReturn, Self, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeAlias, overload
 
 from asktell import _checks
 from asktell._errors import AskTellError, show
@@ -20,10 +21,20 @@ from asktell.ledger.forms._targets import read_trials
 from asktell.problem._problem import Problem
 from asktell.storage._open import Storage
 
+if TYPE_CHECKING:
+    from asktell.insight._insight import Insight
+    from asktell.insight._prediction import Prediction, Robustness
+    from asktell.insight._surprises import Surprise
+
 _log = logging.getLogger("asktell")
 
 _Given: TypeAlias = Mapping[str, Any] | None
 _Same: TypeAlias = Sequence[str] | None
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        _log.warning("%s", warning)
 
 
 class Study:
@@ -238,9 +249,18 @@ class Study:
         """Everything told and not retracted, by id."""
         return self._ledger.results()
 
-    def front(self, size: int | None = None) -> Results:
-        """Every feasible non-dominated design, or `size` of them that keep the extremes and cover the front evenly."""
-        return self._ledger.front(None if size is None else _checks.whole(size, "size", 1))
+    def front(self, size: int | None = None, *, estimated: bool = False) -> Results:
+        """Every feasible non-dominated design, or `size` of them that keep the extremes and cover the front evenly.
+
+        Repeats of a design count as one: their mean, which must meet the limits, and no failed check among them. With
+        `estimated`, the models' estimates stand in for the measured values, so that a lucky measurement does not win.
+        """
+        size = None if size is None else _checks.whole(size, "size", 1)
+        if not _checks.flag(estimated, "estimated"):
+            return self._ledger.front(size)
+        front = self._insight.estimated_front(size)
+        _warn(self._insight.model(fresh=False).warnings.values() if len(front) else ())
+        return front
 
     def closest(self, size: int = 5) -> Results:
         """The infeasible designs that come nearest to meeting the constraints, for when the front is still empty."""
@@ -261,6 +281,70 @@ class Study:
     def status(self) -> Status:
         return self._ledger.status()
 
+    @cached_property
+    def _insight(self) -> "Insight":
+        from asktell.insight._insight import Insight
+
+        return Insight(self._ledger)
+
+    def predict(self, designs: Any) -> "Prediction":
+        """The outputs to expect of designs in any form that `tell` takes, and their chance of being feasible."""
+        prediction = self._insight.predict(designs)
+        _warn(prediction.warnings)
+        return prediction
+
+    def importance(self) -> dict[str, dict[str, float]]:
+        """By output and variable, the total-effect share of the output's variance. Those of an output sum to 1."""
+        shares, warnings = self._insight.importance()
+        _warn(warnings)
+        return {output: dict(by_variable) for output, by_variable in shares.items()}
+
+    def model_quality(self) -> dict[str, float]:
+        """By output, from 0 to 1: the cross-validated share of variance explained, or a check's skill over guessing."""
+        model = self._insight.model()
+        _warn(model.warnings.values())
+        return dict(model.quality)
+
+    def recommend(
+        self,
+        weights: Mapping[str, float] | None = None,
+        limits: Mapping[str, Any] | None = None,
+        *,
+        estimated: bool = False,
+    ) -> Results:
+        """One design: the knee of the front, or the best by `weights`, within `limits` such as {"mass": AtMost(3)}.
+
+        A weight applies to the objective's range along the front. `estimated` is as in `front`.
+        """
+        best = self._insight.recommend(weights, limits, estimated=_checks.flag(estimated, "estimated"))
+        _warn(self._insight.model(fresh=False).warnings.values() if estimated else ())
+        return best
+
+    def robustness(self, design: Any, tolerances: Mapping[str, float]) -> "Robustness":
+        """How parts would scatter and how many would pass, with `tolerances` as the variables' standard deviations."""
+        robustness = self._insight.robustness(design, tolerances)
+        _warn(robustness.warnings)
+        return robustness
+
+    def mark(self, id: Any, label: str) -> None:
+        """Name a result, given by its id or as one row of `Results`. "baseline" and "chosen" lead the report.
+
+        A label names one result, so giving it again moves it. None in place of the id takes it away.
+        """
+        ids = None if id is None else read_trials(self.problem, id.ids if isinstance(id, Results) else id).ids
+        if ids is not None and len(ids) != 1:
+            raise AskTellError(f"A mark names one result, not {len(ids):,}.")
+        self._ledger.mark(None if ids is None else int(ids[0]), _checks.name(label, "The label"))
+
+    def marks(self) -> dict[str, int]:
+        """The id that each label names."""
+        return self._ledger.marks()
+
+    def surprises(self) -> list["Surprise"]:
+        """The values among the latest 500 results that are far from what the others suggest, as after a typing slip."""
+        overview = self._ledger.overview()
+        return self._insight.surprises_in(Results(overview.problem, overview.rows))
+
     def plot(self) -> dict[str, Any]:
         """The report's Plotly figures by name: "front", "progress" and "constraints". A notebook displays them all."""
         from asktell.views._figures import plot
@@ -280,6 +364,8 @@ class Study:
         executor: Any = None,
         timeout: float | None = None,
         progress: Any = None,
+        time_limit: float | None = None,
+        patience: int | None = None,
     ) -> None:
         """Run the loop to the budget. Run again after a kill, it takes back the trials that were left open.
 
@@ -293,11 +379,22 @@ class Study:
 
         `progress` is True or False for a bar on standard error, by default shown in a terminal or notebook, or a
         function that is given the `Status` whenever results have been stored.
+
+        The run also stops after `time_limit` seconds, or `patience` results that did not improve the front.
+        Evaluations that are under way then finish, and are stored.
         """
         from asktell.running._optimize import optimize
 
         optimize(
-            self._ledger, self.problem, evaluate, workers=workers, executor=executor, timeout=timeout, progress=progress
+            self._ledger,
+            self.problem,
+            evaluate,
+            workers=workers,
+            executor=executor,
+            timeout=timeout,
+            progress=progress,
+            time_limit=time_limit,
+            patience=patience,
         )
 
     def close(self) -> None:

@@ -15,6 +15,7 @@ from asktell.operators._jit import kernel
 from asktell.surrogates._kernel import climb, covariance, default_settings, inverse_root, likelihood_slope
 
 _NOISE = (1e-6, 0.01)  # any more, and a lone pass among failures is explained away as a fluke
+_FICKLE_NOISE = (1e-6, 10.0)
 _LEVEL_VARIANCE = 0.3
 _STEPS = 10
 _SWEEPS = 4
@@ -71,12 +72,13 @@ class Classifier:
         return default_settings(n_inputs, length=0.35, noise=1e-4)
 
     @classmethod
-    def fit(cls, X: Floats, passed: Bools, unordered: Bools) -> Floats:
-        """The most probable settings."""
+    def fit(cls, X: Floats, passed: Bools, unordered: Bools, *, fickle: bool = False) -> Floats:
+        """The most probable settings. With `fickle`, one design may well pass once and fail the next time."""
         start = cls.default_settings(X.shape[1])
         if passed.all() or not passed.any():
             return start
-        return climb(lambda settings: cls(X, passed, settings, unordered).slope(), start, _NOISE, _STEPS)
+        noise = _FICKLE_NOISE if fickle else _NOISE
+        return climb(lambda settings: cls(X, passed, settings, unordered).slope(), start, noise, _STEPS)
 
     def slope(self) -> Floats:
         """The gradient of the approximate log likelihood in the settings."""

@@ -81,6 +81,11 @@ class Regression:
         explained = blas.dtrmm(1.0, self._root, k.T, lower=True, overwrite_b=True)
         return mean, self.amplitude * np.sqrt(np.maximum(1 - np.einsum("ij,ij->j", explained, explained), 1e-14))
 
+    def median(self, X: Floats) -> Floats:
+        """The predicted value of each design in the units of `y`, at far less cost than with its spread."""
+        k = covariance(X, self._X[: len(self._weights)], self._settings, self._unordered)
+        return self.warp.undo(self._level + k @ self._weights)
+
     def tangent(self, X: Floats) -> tuple[Floats, Floats]:
         """The predicted value of each design and its gradient, in the units of `y`."""
         measured = self._X[: len(self._weights)]

@@ -65,14 +65,14 @@ def rejections(overview: Overview) -> dict[str, int]:
 
 
 def _front(overview: Overview, chosen: Ints) -> Figure:
-    rows, F = overview.rows, overview.minimised
+    rows, F = overview.pooled.rows, overview.minimised
     scatter = F.shape[1] <= _front_figure.SCATTER_OBJECTIVES
     most, measured = _POINTS if scatter else _LINES, np.isfinite(F[:, 0])
     groups = {_front_figure.CLOSEST: overview.nearest[measured[overview.nearest]]}
     for kind, part in ((_front_figure.FRONT, chosen), (_front_figure.FILTERED, np.setdiff1d(overview.best, chosen))):
         groups[kind] = _covering(overview, part, most)
     if scatter:
-        others, far = measured.copy(), _far_from_the_front(overview)
+        others, far = measured & (overview.pooled.first == np.arange(len(F))), _far_from_the_front(overview)
         others[overview.best] = others[overview.nearest] = False
         groups[_front_figure.BEATEN] = _every_nth(np.flatnonzero(others & ~far & rows.feasible), most)
         groups[_front_figure.INFEASIBLE] = _every_nth(np.flatnonzero(others & ~far & ~rows.feasible), most)
@@ -110,7 +110,7 @@ def _sample(overview: Overview, rows: Ints, most: int) -> Ints:
 
 
 def _progress(overview: Overview) -> Figure:
-    problem, rows = overview.problem, overview.rows
+    problem, rows = overview.problem, overview.pooled.rows
     if not len(overview.best):
         return _plotly.notice("Progress shows from the first feasible design on.")
     counts = _every_nth(np.arange(1, len(rows.ids) + 1), _STEPS)
@@ -120,4 +120,4 @@ def _progress(overview: Overview) -> Figure:
         best = np.minimum.accumulate(F[:, 0])[among_first[among_first > 0] - 1] * problem._outputs.signs[0]
         return _plotly.best_so_far_figure(next(iter(problem.objectives)), counts[among_first > 0], best)
     shares = hypervolume_shares(F, overview.minimised[overview.best], among_first)
-    return _plotly.shares_figure(counts, shares, rows.feasible.cumsum()[counts - 1] / counts)
+    return _plotly.shares_figure(counts, shares, overview.rows.feasible.cumsum()[counts - 1] / counts)

@@ -117,13 +117,13 @@ def within(overview: Overview, limits: Limits) -> Ints:
     for column, low, high in limits:
         if not 0 <= column < len(overview.problem.objectives):
             raise AskTellError(f"The study has no objective number {column}. Reload the page.")
-        values = overview.rows.F[rows, column]
+        values = overview.pooled.rows.F[rows, column]
         rows = rows[(values >= (-np.inf if low is None else low)) & (values <= (np.inf if high is None else high))]
     return rows
 
 
 def front_view(overview: Overview, limits: Limits) -> dict[str, Any]:
-    chosen, F = within(overview, limits), overview.rows.F[overview.best]
+    chosen, F = within(overview, limits), overview.pooled.rows.F[overview.best]
     reasons = _figures.highlights(overview, chosen)
     listed = np.isin(chosen, [*_figures.listed(overview, chosen, _FRONT_ROWS), *reasons])
     rows = chosen[listed] if len(F) else overview.nearest
@@ -164,7 +164,8 @@ def design_view(ledger: Ledger, trial: int) -> dict[str, Any]:
             "built": _settings(problem, result.X[0]),
             "suggested": design["value"],
         }
-    on_front = trial in (overview := ledger.overview()).rows.ids[overview.best]
+    overview = ledger.overview()
+    on_front = np.isin(overview.pooled.first[overview.rows.ids == trial], overview.best).any()
     return {
         "state": "on the front" if on_front else "feasible" if result.feasible[0] else "infeasible",
         "design": _table(design),

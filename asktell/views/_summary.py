@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from asktell.ledger._overview import Overview
+from asktell.ledger._improvement import Improvement
+from asktell.ledger._overview import Overview, why_no_front
 from asktell.ledger._revising import Effects
 from asktell.ledger._status import Status
 from asktell.problem._problem import Problem
 from asktell.tables._html import Table, escaped
+from asktell.tables._text import counted
 from asktell.tables._values import describe_constraint, describe_objective, describe_variable
 
 _NAMES_OF_A_KIND = 12
@@ -21,14 +23,23 @@ def counts(status: Status) -> dict[str, str]:
 
 
 def front_in_words(overview: Overview) -> str:
-    size, rows = len(overview.best), overview.rows
+    size = len(overview.best)
     if size == 1:
         return "One feasible design is better than all others."
     if size:
         return f"{size:,} feasible designs that no other beats."
-    if rows.feasible.any():
-        return "The front is empty: every feasible design lies outside the bounds."
-    return f"The front is empty: {'no design is feasible' if len(rows.ids) else 'there are no results'} yet."
+    return f"The front is empty: {why_no_front(overview)}."
+
+
+def improvement_in_words(improvement: Improvement) -> str | None:
+    """Whether more budget would help, or None while it is too early to say."""
+    if improvement.improving is None:
+        return None
+    since = counted(improvement.results_since, "result")
+    if not improvement.improving:
+        return f"It has not improved in the last {since}, so more budget may not help."
+    when = f"{since} ago" if improvement.results_since else "with the latest result"
+    return f"It still improves, last {when}, so more budget would probably help."
 
 
 def effects_in_words(effects: Effects) -> list[str]:

@@ -3,7 +3,6 @@
 from functools import cache
 from typing import Annotated, Any, Literal
 
-import numpy as np
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel
 
@@ -68,10 +67,10 @@ def page_routes(ledger: Ledger) -> APIRouter:
     @router.post("/page/export")
     def export(wanted: Export) -> Response:
         overview = ledger.overview()
-        rows = _page.within(overview, wanted.limits) if wanted.what == "front" else np.argsort(overview.rows.ids)
-        return Response(
-            to_bytes(overview.results(rows)._columns(), wanted.format), 200, None, "application/octet-stream"
+        results = (
+            overview.results(_page.within(overview, wanted.limits)) if wanted.what == "front" else ledger.results()
         )
+        return Response(to_bytes(results._columns(), wanted.format), 200, None, "application/octet-stream")
 
     return router
 

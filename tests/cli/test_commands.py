@@ -38,7 +38,8 @@ def test_the_first_help_lists_every_command_in_full():
 
 
 @pytest.mark.parametrize(
-    ("typed", "offered"), [("asktell re", "report retract reclaim revise"), ("asktell tell a.db --dr", "--dry-run")]
+    ("typed", "offered"),
+    [("asktell re", "recommend report retract reclaim revise"), ("asktell tell a.db --dr", "--dry-run")],
 )
 def test_completion(monkeypatch, capsys, typed, offered):
     monkeypatch.setenv("_ASKTELL_COMPLETE", "complete_bash")

@@ -268,7 +268,7 @@ def test_the_bar_shows_the_time_left_in_a_terminal(capsys, monkeypatch):
 
 def test_the_size_of_the_front_follows_results_and_retractions():
     study = _cheap_study()
-    size = FrontSize(study.problem, study._ledger.store)
+    size = FrontSize(study._ledger)
     for step in range(6):
         run(study, count=20)
         if step % 2:

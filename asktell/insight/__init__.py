@@ -1,0 +1,1 @@
+"""From results to a decision: predictions, importance and recommendations. Only `models/` loads numba and scipy."""

@@ -1,0 +1,37 @@
+"""Widens or narrows a Gaussian process's spread until it matches the errors seen in cross-validation."""
+
+import numpy as np
+
+from asktell._arrays import Floats
+
+_LOG_FACTORS = np.linspace(-4.0, 3.0, 71)
+_KNOTS = 24
+_BANDWIDTH = 0.5  # in the logarithm of the spread
+_UNTESTED = 1.2  # the factor where nothing was tested: hyperparameters are estimates, and make a model too sure
+_PRIOR_WIDTH = 0.5
+_WORST_ERROR = 6.0  # in standard deviations; one slip must not widen every interval
+
+
+class Calibration:
+    """The factor depends on the spread itself, since errors in a crowd of results say little about empty regions.
+
+    `errors` and `noise` are in any one unit with `spreads`. `remoteness` is the spread as a share of the prior's.
+    """
+
+    def __init__(self, errors: Floats, spreads: Floats, noise: Floats, remoteness: Floats) -> None:
+        expected = np.hypot(spreads, noise)
+        squares = np.fmin(np.square(errors / expected), _WORST_ERROR**2)
+        factors = np.exp(_LOG_FACTORS)
+        variances = (np.square(factors[:, None] * spreads) + np.square(noise)) / np.square(expected)
+        likelihoods = -(squares / variances + np.log(variances)) / 2
+
+        tested = np.log(remoteness)
+        self._knots = np.linspace(min(np.quantile(tested, 0.2), 0.0), 0.1, _KNOTS)
+        weights = np.exp(-np.square((self._knots[:, None] - tested) / _BANDWIDTH) / 2)
+        prior = -3 * np.log1p(np.square((_LOG_FACTORS - np.log(_UNTESTED)) / _PRIOR_WIDTH) / 6)
+        posterior = weights @ likelihoods.T + prior
+        posterior = np.exp(posterior - posterior.max(axis=1, keepdims=True))
+        self._factors = np.exp(posterior @ _LOG_FACTORS / posterior.sum(axis=1))
+
+    def __call__(self, remoteness: Floats) -> Floats:
+        return np.asarray(np.interp(np.log(remoteness), self._knots, self._factors))

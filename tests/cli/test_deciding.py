@@ -1,0 +1,76 @@
+"""From results to a decision on the command line."""
+
+from pathlib import Path
+
+import pytest
+
+import asktell as at
+from tests.support.cli import BEAM, asktell, refused, stored
+
+
+def outputs(height, bolts, alloy):
+    return {"mass": 20 + height + bolts / 4, "load": 10 * height, "stress": 40 / height, "stable": bolts > 3}
+
+
+@pytest.fixture
+def results():
+    with at.Study(BEAM, "beam.db", budget=40, algorithm="random", seed=1) as study:
+        for trial in study.ask(25):
+            study.tell(trial, outputs(**trial.params))
+        return study.ask().params
+
+
+def test_predict_takes_typed_designs_marks_and_files(results):
+    reply = asktell("predict beam.db height=5 bolts=8 alloy=Stähl --json").json
+    assert reply["predictions"][0]["F"] == pytest.approx({"mass": 27, "load": 50}, rel=0.01)
+    asktell("mark beam.db 3 chosen")
+    assert "Chance of being feasible" in asktell("predict beam.db chosen height=5").out
+    Path("d.csv").write_text("alloy;height (mm);bolts;remark\n6061;2,5;8;thin\n6061;6;8;\n")
+    rows = asktell("predict beam.db --file d.csv --json").json["predictions"]
+    assert [row["F"]["load"] for row in rows] == pytest.approx([25, 60], rel=0.02)
+    Path("d.csv").write_text("alloy,height,bolts\n6061,2,8\n6061,,8\n")
+    assert "row 3" in refused("predict beam.db --file d.csv")
+    assert "Did you mean 'chosen'" in refused("predict beam.db choosen")
+
+
+def test_importance_and_robustness(results):
+    reply = asktell("importance beam.db --json").json
+    assert min(reply["importance"]["load"]["height"], reply["model_quality"]["load"]) > 0.98
+    assert "height  100%  ####" in asktell("importance beam.db").out
+    line = "robustness beam.db height=2.5 bolts=9 alloy=6061 -t height=0.1"
+    assert asktell(f"{line} --json").json["passing"]["stress"] == pytest.approx(0.5, abs=0.15)
+    assert "Parts that would pass" in asktell(line).out
+
+
+def test_recommend_mark_and_show(results):
+    best = asktell("recommend beam.db -w load=1 --at-most mass=27 --json").json
+    allowed = [row for row in stored().values() if row["feasible"] and row["F"]["mass"] <= 27]
+    assert best["F"]["load"] == max(row["F"]["load"] for row in allowed)
+    assert asktell("mark beam.db 0 baseline --json").json == {"baseline": 0}
+    assert "against 0" in asktell("recommend beam.db --estimated").out
+    shown = asktell(f"show beam.db {best['id']} --json").json
+    assert shown["outputs"]["load"]["change"] == pytest.approx(best["F"]["load"] - stored()[0]["F"]["load"])
+    assert "label=baseline" in asktell("history beam.db --kind marked").out
+    assert asktell("mark beam.db --remove baseline --json").json == {}
+    assert asktell("front beam.db --estimated --json").json[0]["id"] == asktell("front beam.db --json").json[0]["id"]
+    assert "improve" in asktell("status beam.db").out
+    assert asktell("status beam.db --json").json["improving"] in (True, False)
+
+
+def test_a_slip_is_stored_with_a_warning(results):
+    right = outputs(**results)
+    rest = f"load={right['load']} stress={right['stress']} stable=pass"
+    assert "Warning" not in asktell(f"tell beam.db 25 mass={right['mass']} {rest} --dry-run").err
+    assert "The mass of trial 25 is 263, but" in asktell(f"tell beam.db 25 mass=263 {rest} --dry-run").err
+    Path("s.csv").write_text(f"id,mass,load,stress,stable\n25,263,{right['load']},{right['stress']},pass\n")
+    assert asktell("tell beam.db --file s.csv --json").json["surprises"][0]["value"] == stored()[25]["F"]["mass"] == 263
+
+
+@pytest.mark.parametrize(
+    "command", ["importance {}", "predict {} 0", "robustness {} 0 -t height=1", "front {} --estimated"]
+)
+def test_three_results_get_a_sentence(command):
+    with at.Study(BEAM, "few.db", budget=9) as study:
+        for height in (4, 5, 6):
+            study.tell({"height": height, "bolts": 5, "alloy": "6061"}, outputs(height, 5, "6061"))
+    assert "at least 5 different designs" in refused(command.format("few.db"))
