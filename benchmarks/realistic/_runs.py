@@ -74,6 +74,6 @@ class Runs:
             writer.writerow([*Key._fields, *_FIGURES, "label"])
             for key, figures in sorted(self.figures.items()):
                 if with_auto or key.method not in OWN:
-                    numbers = ["" if figures[name] is None else f"{figures[name]:.10g}" for name in _FIGURES]
+                    numbers = [figures[name] for name in _FIGURES]
                     writer.writerow([*key, *numbers, self.label if key.method in OWN else ""])
         write_scales(self.half, self.scales)
