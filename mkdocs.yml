@@ -34,7 +34,7 @@ nav:
   - Algorithms:
       - Choosing one: choosing.md
       - auto: algorithms/auto.md
-      - auto with a small budget: algorithms/auto-models.md
+      - The models of auto: algorithms/auto-models.md
       - C-TAEA: algorithms/ctaea.md
       - MOEA/D-ACDP: algorithms/moead-acdp.md
       - PPS-M2M: algorithms/pps-m2m.md

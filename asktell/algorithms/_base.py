@@ -103,8 +103,8 @@ class Request(NamedTuple):
     progress: float
     pending: Callable[[], Pending]
     """Reads the pending trials, which costs a query."""
-    failed: Callable[[], Floats]
-    """Reads the designs whose evaluation has failed for good, by id. That says nothing about their feasibility."""
+    failed: Callable[[int], Floats]
+    """Reads the latest designs, before a trial id, whose evaluation has failed for good. They are not infeasible."""
     given: Floats | None = None
     """A point of the unit box, NaN where free. The study sets these values and enforces the rules in any case."""
     given_values: Floats | None = None
@@ -124,8 +124,6 @@ class Algorithm(ABC, Generic[SettingsT, StateT]):
     version: ClassVar[int] = 1
     """Raise it when the meaning of the tickets changes. A stored state is rebuilt after any change to the code."""
     settings_type: ClassVar[type[Settings]] = Settings
-    largest_batch: ClassVar[int | None] = None
-    """The most trials that `optimize` evaluates together, if a whole population would be too many."""
 
     def __init__(self, space: Space, settings: SettingsT, seed: int) -> None:
         """Derive whatever is constant, and raise AskTellError if this method cannot serve `space`."""
@@ -152,6 +150,10 @@ class Algorithm(ABC, Generic[SettingsT, StateT]):
     def can_wait(self, state: StateT) -> int:
         """How many further results would leave `propose` as it is. The study gathers them, for one `observe`."""
         return 0
+
+    def batch_size(self, position: int) -> int | None:
+        """How many trials `optimize` may evaluate together after so many, or None to go by the population."""
+        return None
 
     @abstractmethod
     def population(self, state: StateT) -> Ints:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from asktell._errors import AskTellError, show, suggest
 from asktell.algorithms._base import Algorithm
 from asktell.algorithms._settings import read_options
-from asktell.algorithms.auto._strategy import AutoSettings, choose
+from asktell.algorithms.auto._settings import AutoSettings
 from asktell.problem._space import Space
 
 AUTO = "auto"
@@ -21,7 +21,7 @@ class Entry(NamedTuple):
 
 
 CATALOGUE = {
-    "auto": Entry("", "Chooses a strategy from the budget, the variables and the kind of constraints."),
+    "auto": Entry(".auto._algorithm:Auto", "Gaussian-process models, evolution and CMA-ES compete for the trials."),
     "ctaea": Entry(
         ".papers._ctaea:CTAEA", "C-TAEA: one archive heeds the constraints while a second explores past them."
     ),
@@ -50,6 +50,9 @@ CATALOGUE = {
     "m2m": Entry(".baselines._m2m:M2M", "M2M: sub-populations by direction, with constrained dominance."),
     "random": Entry(".baselines._random_search:RandomSearch", "Uniform random designs."),
 }
+_EFFORTLESS = Entry(
+    ".auto.coevolution._algorithm:Coevolution", "Three populations evolve without models, as effort is low."
+)
 
 
 def names() -> list[str]:
@@ -84,16 +87,22 @@ def create(name: str, stored: Mapping[str, Any], space: Space, budget: int, seed
             f"The study uses the algorithm {show(name)}, which this release of asktell lacks. "
             "Upgrade asktell, or go on with another algorithm by switch()."
         )
-    cls = _load(choose(space, budget).target if name == AUTO else CATALOGUE[name].target)
+    cls = _load(_EFFORTLESS.target if _is_effortless(name, stored) else CATALOGUE[name].target)
+    if name == AUTO:
+        stored = {**stored, "start": stored.get("population")}
     known = {field.name for field in dataclasses.fields(cls.settings_type)}
     options = {key: value for key, value in stored.items() if key in known}
     return cls(space, read_options(cls.settings_type, options, cls.defaults(space, budget)), seed)
 
 
-def explain(name: str, space: Space, budget: int) -> str:
-    if name == AUTO:
-        return choose(space, budget).reason
+def explain(name: str, options: Mapping[str, Any]) -> str:
+    if _is_effortless(name, options):
+        return _EFFORTLESS.summary
     return CATALOGUE[name].summary if name in CATALOGUE else "Unknown to this release of asktell."
+
+
+def _is_effortless(name: str, options: Mapping[str, Any]) -> bool:
+    return name == AUTO and options.get("effort") == "low"
 
 
 def _key(name: str) -> str:

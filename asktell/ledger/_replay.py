@@ -18,6 +18,7 @@ from asktell.storage._contract import TICKET_COLUMNS, Header, ResultRows, Snapsh
 
 _log = logging.getLogger("asktell")
 
+_LATEST_FAILED = 400
 _REPLAY_ROWS = 10_000
 _SNAPSHOT_RESULTS = 1000  # reopening replays at most about this many results,
 _SNAPSHOT_SECONDS = 0.5  # or for about this long
@@ -116,8 +117,9 @@ class Search:
         tickets[stamped[:, 0] != self._stamp] = NO_TICKET
         return tickets
 
-    def _open(self, *, failed: bool) -> tuple[Ints, Floats, Ints]:
-        ids = np.array([trial for trial, hold in self._store.holds().items() if hold.failed == failed], np.int64)
+    def _open(self, header: Header) -> tuple[Ints, Floats, Ints]:
+        holds = self._store.holds().items() if header.pending else ()
+        ids = np.array([trial for trial, hold in holds if not hold.failed], np.int64)
         stored = self._store.trials(ids)
         return ids, stored.X, stored.tickets
 
@@ -145,15 +147,18 @@ class Search:
         to_unit = self._problem._designs.to_unit
 
         def pending() -> Pending:
-            parts: Any = self._open(failed=False)
+            parts: Any = self._open(header)
             if taken:
                 parts = [np.concatenate(pair) for pair in zip(parts, taken, strict=True)]
             all_ids, X, tickets = parts
             waiting = Pending(all_ids, to_unit(X), self._ours(tickets))
             return self._with_partial_results(waiting) if header.partial else waiting
 
-        def failed() -> Floats:
-            return to_unit(self._open(failed=True)[1] if header.failed else np.empty((0, len(self._problem.variables))))
+        def failed(before: int) -> Floats:
+            window = range(max(before - 10 * _LATEST_FAILED, 0), before)
+            holds = self._store.holds(window if header.failed > len(window) else None) if header.failed else {}
+            latest = [trial for trial, hold in holds.items() if hold.failed and trial in window][-_LATEST_FAILED:]
+            return to_unit(self._store.trials(np.array(latest, np.int64)).X)
 
         request = Request(ids, attempt, finished(header) / header.budget, pending, failed)
         if given is not None:

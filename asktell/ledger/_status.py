@@ -80,7 +80,7 @@ def status_of(
     """With `repeats`, the trials need not be different designs."""
     distinct = 0 if repeats or header.revisions else header.asked
     exhausted = header.exhausted or (space.size is not None and distinct >= space.size)
-    name, _ = current_algorithm(header)
+    name, options = current_algorithm(header)
     status = Status(
         budget=header.budget,
         asked=header.asked,
@@ -94,7 +94,7 @@ def status_of(
         queued=header.queued,
         partial=header.partial,
         algorithm=name,
-        strategy=explain(name, space, header.budget),
+        strategy=explain(name, options),
     )
     status._draw_on(improvement)
     return status

@@ -1,5 +1,6 @@
 """How many trials of a cheap simulator are evaluated together."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from asktell import _limits
@@ -16,9 +17,17 @@ class Batching(NamedTuple):
 
     largest: int = 1
     generation: int = 1
+    own: Callable[[int], int | None] = lambda finished: None
+    """The algorithm's `batch_size`."""
+
+    def in_flight(self, finished: int) -> int:
+        """The most trials to have under way at once, however many slots share them."""
+        return self.largest if self.own(finished) is None else min(self.largest, 1 + finished // _FEWEST_BATCHES)
 
     def size(self, finished: int) -> int:
         """A batch never reaches into the next generation, and a broken one is completed before another begins."""
+        if (own := self.own(finished)) is not None:
+            return min(own, self.largest)
         place = finished % self.generation
         return min(self.largest - place % self.largest, self.generation - place)
 
@@ -30,5 +39,4 @@ def batching_for(ledger: Ledger) -> Batching:
     algorithm = _registry.create(*current_algorithm(header), problem._space, header.budget, header.seed)
     population = algorithm.settings.population
     fits = _limits.BATCH_VALUES // (len(problem.variables) + len(problem.constraints))
-    wanted = algorithm.largest_batch or population
-    return Batching(min(wanted, population, header.budget // _FEWEST_BATCHES, fits), population)
+    return Batching(min(population, header.budget // _FEWEST_BATCHES, fits), population, algorithm.batch_size)

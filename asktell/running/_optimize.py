@@ -80,7 +80,7 @@ def _drive(run: Run, ledger: Ledger, evaluator: Evaluator, workers: int, executo
     batching = Batching() if alone and not evaluator.vectorized else run.interrupts.allowing(batching_for, ledger)
     if not alone:
         with closing(engine_for(evaluator, workers, executor, timeout)) as engine:
-            SideBySide(run, engine, batching.largest, vectorized=evaluator.vectorized).drive()
+            SideBySide(run, engine, batching, vectorized=evaluator.vectorized).drive()
     elif timeout is None:
         _in_turn(run, evaluator, batching)
     else:

@@ -8,15 +8,16 @@ import numpy as np
 
 from asktell._arrays import Ints
 from asktell._errors import AskTellError
+from asktell.running._batching import Batching
 from asktell.running._engines import Engine, Job
 from asktell.running._evaluator import BATCH_SECONDS, Attempt
 from asktell.running._run import POLL_SECONDS, Run
 
 
 class SideBySide:
-    def __init__(self, run: Run, engine: Engine, most_in_flight: int, *, vectorized: bool) -> None:
+    def __init__(self, run: Run, engine: Engine, batching: Batching, *, vectorized: bool) -> None:
         self._run, self._engine = run, engine
-        self._most_in_flight, self._vectorized = most_in_flight, vectorized
+        self._batching, self._vectorized = batching, vectorized
         self._running: dict[Job, Ints] = {}
         self._done: queue.SimpleQueue[Job] = queue.SimpleQueue()
         self._size = 1  # of a job; it grows while evaluations prove cheap
@@ -41,7 +42,7 @@ class SideBySide:
         self._run.breaker.slots = slots
         if self._run.breaker.is_tripped():  # a result from a job that is still running resets it
             return False
-        share = max(self._most_in_flight // slots, 1)
+        share = max(self._batching.in_flight(self._run.finished) // slots, 1)
         size = share if self._vectorized else min(self._size, share)
         # One ask for each job, so that with a slow model the first slot does not wait for the designs of the last.
         while len(self._running) < slots and (batch := self._run.ask(size)):

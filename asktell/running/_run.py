@@ -46,7 +46,7 @@ class Run:
         self.interrupts, self._problem, self._stopping = interrupts, problem, stopping
         self._dropped: set[str] = set()
         header = ledger.header()
-        self.breaker = Breaker(header.trials)
+        self.breaker = Breaker(header.trials, header.told, header.failed)
         self.finished = finished(header)
         """The study's count of finished trials, when this run last looked."""
         self._next_sweep = -math.inf
@@ -130,9 +130,10 @@ class Run:
                     if trial not in attempt.failures:
                         _open_trials.offer_again(store, header, {trial: hold})
                         continue
+                    retry = self.breaker.is_worth_retrying(attempt.failures[trial])
                     reason = _checks.storable(attempt.failures[trial].reason)[-_limits.TEXT_CHARACTERS :]
-                    _open_trials.fail(store, header, {trial: hold}, reason, retry=True)
-                    if hold.failures >= header.retries:
+                    _open_trials.fail(store, header, {trial: hold}, reason, retry=retry)
+                    if not retry or hold.failures >= header.retries:
                         given_up.append(trial)
             self.finished = finished(header)
         return given_up

@@ -7,17 +7,18 @@ A simulator's verdicts are close to exact, and the usual Laplace approximation b
 import math
 
 import numpy as np
-from scipy.linalg import blas
 from scipy.special import log_ndtr
 
 from asktell._arrays import Bools, Floats
 from asktell.operators._jit import kernel
-from asktell.surrogates._kernel import climb, covariance, default_settings, inverse_root, likelihood_slope
+from asktell.surrogates._hyperparameters import COLD_STEPS, Prior
+from asktell.surrogates._kernel import Kernel, inverse_root
+from asktell.surrogates._posterior import Posterior
 
-_NOISE = (1e-6, 0.01)  # any more, and a lone pass among failures is explained away as a fluke
-_FICKLE_NOISE = (1e-6, 10.0)
+# With any more noise, a lone pass among failures is explained away as a fluke.
+PRIOR = Prior(length=0.35, linear=0.1, quadratic=0.01, products=0.001, noise=1e-4, least_noise=1e-6, most_noise=0.01)
+
 _LEVEL_VARIANCE = 0.3
-_STEPS = 10
 _SWEEPS = 4
 
 
@@ -54,43 +55,44 @@ def _propagate(K: Floats, signs: Floats, sweeps: int) -> tuple[Floats, Floats]:
     return precisions, shifts
 
 
-class Classifier:
-    """A design passes where a smooth hidden function, plus noise, is above 0."""
+class Classifier(Posterior):
+    """A design passes where a smooth hidden margin, plus noise, is below 0."""
 
-    def __init__(self, X: Floats, passed: Bools, settings: Floats, unordered: Bools) -> None:
-        self._settings, self._unordered = settings, unordered
-        K = covariance(X, X, settings, unordered) + _LEVEL_VARIANCE
-        K.flat[:: len(K) + 1] += np.exp(settings[-1])
-        precisions, shifts = _propagate(K, np.where(passed, 1.0, -1.0), _SWEEPS)
+    def __init__(self, X: Floats, passed: Bools, hyperparameters: Floats, unordered: Bools) -> None:
+        kernel = Kernel(hyperparameters, X, unordered, _LEVEL_VARIANCE)
+        points = kernel.points(X)
+        K = kernel(points, points)
+        K.flat[:: len(K) + 1] += kernel.noise
+        precisions, shifts = _propagate(K, np.where(passed, -1.0, 1.0), _SWEEPS)
         telling = precisions > 0  # a verdict that the others already imply adds nothing but cost
-        self._X = X[telling]
-        self._root = inverse_root(K[np.ix_(telling, telling)] + np.diag(1 / precisions[telling]))
-        self._weights = self._root @ (shifts[telling] / precisions[telling]) @ self._root
+        root = inverse_root(K[np.ix_(telling, telling)] + np.diag(1 / precisions[telling]))
+        weights = root @ (shifts[telling] / precisions[telling]) @ root
+        super().__init__(kernel, points.take(telling), root, weights[:, None], np.zeros(1), np.ones(1))
 
-    @staticmethod
-    def default_settings(n_inputs: int) -> Floats:
-        return default_settings(n_inputs, length=0.35, noise=1e-4)
+    @classmethod
+    def climb(
+        cls, X: Floats, passed: Bools, unordered: Bools, search: Floats, steps: int, prior: Prior = PRIOR
+    ) -> Floats:
+        """The `search` for the hyperparameters after further `steps`."""
+        if passed.all() or not passed.any():
+            return search
+        return prior.climb(lambda values: cls(X, passed, values, unordered).gradient(), search, steps)
 
     @classmethod
     def fit(cls, X: Floats, passed: Bools, unordered: Bools, *, fickle: bool = False) -> Floats:
-        """The most probable settings. With `fickle`, one design may well pass once and fail the next time."""
-        start = cls.default_settings(X.shape[1])
-        if passed.all() or not passed.any():
-            return start
-        noise = _FICKLE_NOISE if fickle else _NOISE
-        return climb(lambda settings: cls(X, passed, settings, unordered).slope(), start, noise, _STEPS)
+        """The most probable hyperparameters. With `fickle`, one design may well pass once and fail the next time."""
+        prior = PRIOR._replace(most_noise=10.0) if fickle else PRIOR
+        hyperparameters: Floats = cls.climb(X, passed, unordered, prior.start(X.shape[1]), COLD_STEPS, prior)[0]
+        return hyperparameters
 
-    def slope(self) -> Floats:
-        """The gradient of the approximate log likelihood in the settings."""
-        sensitivity = np.outer(self._weights, self._weights) - self._root.T @ self._root
-        return likelihood_slope(self._X, self._settings, self._unordered, sensitivity)
+    def gradient(self) -> Floats:
+        """Of the approximate log likelihood in the hyperparameters."""
+        _, rates, roots = self.kernel.parts(self._points, self._points)
+        sensitivity = self._weights @ self._weights.T - self._root.T @ self._root
+        return self.kernel.likelihood_gradient(self._points, rates, roots, sensitivity)
 
     def log_chance(self, X: Floats) -> Floats:
         """The logarithm of the probability that each design passes."""
-        k = covariance(X, self._X, self._settings, self._unordered)
-        k += _LEVEL_VARIANCE
-        mean = k @ self._weights
-        explained = blas.dtrmm(1.0, self._root, k.T, lower=True, overwrite_b=True)
-        variance = np.maximum(1 + _LEVEL_VARIANCE - np.einsum("ij,ij->j", explained, explained), 0.0)
-        log_chance: Floats = log_ndtr(mean / np.sqrt(variance + np.exp(self._settings[-1])))
+        mean, std = self.predict(X)
+        log_chance: Floats = log_ndtr(-mean / np.hypot(std, self.noise))[:, 0]
         return log_chance

@@ -72,6 +72,9 @@ class Gain:
         self._slopes = 1 / directions
         self._best = _front_reach(np.ascontiguousarray(front), self._slopes)
 
+    def add(self, point: Floats) -> None:
+        self._best = np.maximum(self._best, (point[:, None] * self._slopes).min(axis=0))
+
     def expected(self, outcomes: Floats, weights: Floats) -> Floats:
         """The mean gain of each design, up to a common factor, from `outcomes[design, objective, draw]`."""
         return _gains(outcomes, outcomes.max(axis=2), weights, self._slopes, self._best) / len(self._best)

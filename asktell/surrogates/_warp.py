@@ -1,4 +1,4 @@
-"""Monotone changes of scale for an output. Stresses and deflections span decades, and are smooth as logarithms."""
+"""Monotone changes of scale for outputs. Stresses and deflections span decades, and are smooth as logarithms."""
 
 from dataclasses import dataclass
 
@@ -7,47 +7,57 @@ import numpy as np
 from asktell._arrays import Floats
 
 _OFFSETS = 2.0 ** np.arange(-5, 6)
+_FEW_OFFSETS = 2.0 ** np.array([-2, 0, 2])  # for outputs that share a kernel, of which there may be hundreds
 _TAIL = 0.15
 _RELUCTANCE = 0.25
 
 
 @dataclass(frozen=True)
 class Warp:
-    """The logarithm of the distance from a pole below the values (`side` 1) or above them (`side` -1)."""
+    """For each output, the logarithm of the distance from a pole below the values (`side` 1) or above (`side` -1)."""
 
-    end: float
+    end: Floats
     """The value nearest to the pole."""
-    gap: float
+    gap: Floats
     """From `end` to the pole. A wide gap makes the warp a straight line."""
-    side: float
+    side: Floats
 
     def __call__(self, y: Floats) -> Floats:
-        return self.side * np.log1p(self.side * (y - self.end) / self.gap)
+        return self.side * np.log1p(np.maximum(self.side * (y - self.end) / self.gap, 1e-9 - 1))
 
     def undo(self, z: Floats) -> Floats:
         return self.end + self.side * self.gap * np.expm1(np.minimum(self.side * z, 50.0))
 
     def stretch(self, z: Floats) -> Floats:
         """The derivative of `undo`."""
-        return self.gap * np.exp(np.minimum(self.side * z, 50.0))
+        return self.gap * np.exp(np.clip(self.side * z, -50.0, 50.0))
+
+    def __getitem__(self, index: object) -> "Warp":
+        return Warp(self.end[index], self.gap[index], self.side[index])  # type: ignore[call-overload]
 
 
-def warps(y: Floats, limit: float | None) -> tuple[list[Warp], Floats, Floats]:
-    """The warps to choose from, `y` under each as a row, and what each adds to a log likelihood.
+def warps(Y: Floats, limit: float | None) -> tuple[Warp, Floats, Floats]:
+    """The warps to choose from as `[warp, output]`, `Y` under each, and what each adds to a log likelihood.
 
-    Every warp is defined at `limit` too. None depends on the units of `y`.
+    Every warp is defined at `limit` too. None depends on the units of `Y`.
     """
-    low, high = (y.min(), y.max()) if limit is None else (min(y.min(), limit), max(y.max(), limit))
-    middle, width = np.median(y), (high - low) or abs(high) or 1.0
-    below, above = (max(reach, 1e-9 * width) if reach else 32 * width for reach in (middle - low, high - middle))
-    gaps = np.concatenate([[1e4 * width], below * _OFFSETS, above * _OFFSETS])
-    sides = np.repeat([1.0, -1.0], [len(_OFFSETS) + 1, len(_OFFSETS)])
+    ordered, columns = np.sort(Y, axis=0), np.arange(Y.shape[1])
+    low, middle, high = ordered[0], ordered[len(Y) // 2], ordered[-1]
+    if limit is not None:
+        low, high = np.minimum(low, limit), np.maximum(high, limit)
+    width = np.where(high > low, high - low, np.where(high == 0, 1.0, np.abs(high)))
+    offsets = (_OFFSETS if len(columns) == 1 else _FEW_OFFSETS)[:, None]
+    below, above = (np.where(r > 0, np.maximum(r, 1e-9 * width), 32 * width) for r in (middle - low, high - middle))
+    gaps = np.vstack([1e4 * width, below * offsets, above * offsets])
+    sides = np.repeat([1.0, -1.0], [len(offsets) + 1, len(offsets)])[:, None] * np.ones(len(columns))
     ends = np.where(sides > 0, low, high)
-    logs = np.log1p(np.abs(y - ends[:, None]) / gaps[:, None])
-    choices = [Warp(*values) for values in zip(ends, gaps, sides, strict=True)]
+    logs = np.log1p(np.abs(Y.T - ends[:, :, None]) / gaps[:, :, None])
+
     # Values that pile up at one end, as at a natural zero, would pay for any amount of stretching there.
-    lower, upper = low + width * np.quantile(np.unique(np.round((y - low) / width, 9)), [_TAIL, 1 - _TAIL])
-    inner = np.where(sides[:, None] > 0, np.maximum(y, lower), np.minimum(y, upper))
-    jacobians = -np.log(np.abs(inner - ends[:, None]) + gaps[:, None]).sum(axis=1)
+    rank = np.cumsum(np.diff(ordered, axis=0, prepend=ordered[:1]) > 1e-9 * width, axis=0)
+    lower, upper = (ordered[(rank >= share * rank[-1]).argmax(axis=0), columns] for share in (_TAIL, 1 - _TAIL))
+    least = np.log1p(np.abs(np.where(sides > 0, lower, upper) - ends) / gaps)
+    jacobians = -np.maximum(logs, least[:, :, None]).sum(axis=2) - len(Y) * np.log(gaps / width)
     # A search crowds the good values, which flatters a sharp warp. So each result must pay for the bend.
-    return choices, sides[:, None] * logs, jacobians - _RELUCTANCE * len(y) * np.log1p(width / gaps)
+    credits = jacobians - _RELUCTANCE * len(Y) * np.log1p(width / gaps)
+    return Warp(ends, gaps, sides), sides[:, :, None] * logs, credits

@@ -26,7 +26,9 @@ def test_importances_are_the_total_effect_sobol_indices(name):
 @pytest.mark.parametrize("noisy", [False, True])
 @pytest.mark.parametrize("searched", [False, True])
 def test_95_percent_intervals_cover_about_that_many_unseen_designs(searched, noisy):
-    assert 0.88 <= np.mean([coverage(name, searched, noisy, 0) for name in ("ibeam", "two-bar-truss")]) <= 0.99
+    seeds = range(3 if searched and noisy else 1)  # where a search goes under noise varies much
+    shares = [coverage(name, searched, noisy, seed) for name in ("ibeam", "two-bar-truss") for seed in seeds]
+    assert 0.88 <= np.mean(shares) <= 0.99
 
 
 def test_predictions_are_in_the_users_units_and_signs(beam):

@@ -137,6 +137,30 @@ def test_designs_that_always_crash_cannot_stop_every_later_run():
     assert (study.status().told, study.status().failed) == (14, 6)
 
 
+def test_a_simulator_that_works_for_a_third_of_the_designs_is_not_taken_for_broken():
+    study = new_study(budget=600, algorithm="random", retries=0)
+    study.optimize(lambda params: plane(params) if params["x0"] < 0.2 + 0.3 * params["x1"] else 1 / 0)
+    assert study.status().done
+
+
+def test_an_error_that_no_retry_has_ever_cured_is_not_retried_but_any_other_is():
+    attempts = Counter()
+
+    def evaluate(params):
+        attempts[params["x0"]] += 1
+        if params["x0"] > 0.7:
+            raise RuntimeError(f"diverged at {params['x0']} in /tmp/run{len(attempts)}")
+        if params["x0"] < 0.2 and attempts[params["x0"]] == 1:
+            raise OSError("no licence")
+        return plane(params)
+
+    study = new_study(budget=60, algorithm="random")
+    study.optimize(evaluate)
+    crashing = [count for x, count in attempts.items() if x > 0.7]
+    assert crashing[:2] == [3, 3] and set(crashing[5:]) == {1}
+    assert study.status().failed == len(crashing)
+
+
 def _cheap_study(storage=None, budget=1010, algorithm="ctaea"):
     return at.Study(BOX, storage, budget=budget, algorithm=algorithm, seed=1, options={"population": 24})
 

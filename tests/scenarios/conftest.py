@@ -1,4 +1,4 @@
-"""Every test in this folder runs for every registered algorithm, and for each strategy of `auto`."""
+"""Every test in this folder runs for every registered algorithm, and for each form of `auto`."""
 
 import pytest
 

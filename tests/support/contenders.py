@@ -1,21 +1,27 @@
-"""Every registered algorithm, and the strategies that `auto` would not choose for a study as small as a test's."""
+"""Every registered algorithm, and the forms of `auto` that a study as small as a test's would not show."""
 
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from unittest import mock
 
 from asktell import algorithms
 from asktell.algorithms import _registry
-from asktell.algorithms.auto import _strategy
+from asktell.algorithms.auto import _algorithm, _allotment, _settings
 
-_BUDGETS = {"auto-middle": 5000, "auto-large": 500_000}
-CONTENDERS = [*algorithms.names(), *_BUDGETS]
+CONTENDERS = [*algorithms.names(), "auto-hurried", "auto-low"]
 
 
 @contextmanager
 def contending(contender):
-    """Gives the name for `Study`, under which `contender` runs for as long as the block lasts."""
-    if contender not in _BUDGETS:
-        yield contender
-        return
-    with mock.patch.object(_registry, "choose", lambda space, _: _strategy.choose(space, _BUDGETS[contender])):
-        yield "auto"
+    """Gives the name for `Study`, under which `contender` runs for as long as the block lasts.
+
+    `auto-hurried` goes through the stages of a long study within its first sixty results.
+    """
+    with ExitStack() as patches:
+        if contender == "auto-low":
+            patches.enter_context(mock.patch.object(_registry, "_is_effortless", lambda name, _: name == "auto"))
+        elif contender == "auto-hurried":
+            effort = _settings.Effort(pace=4, rows=48, designs=6, candidates=64)
+            patches.enter_context(mock.patch.dict(_settings.EFFORTS, normal=effort))
+            patches.enter_context(mock.patch.object(_algorithm, "_POPULATIONS_FROM", 14))
+            patches.enter_context(mock.patch.object(_allotment, "_HALF_PATIENT", 10))
+        yield "auto" if contender.startswith("auto") else contender

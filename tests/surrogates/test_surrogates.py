@@ -4,8 +4,8 @@ import pytest
 
 from asktell.surrogates._classifier import Classifier
 from asktell.surrogates._gain import Gain
-from asktell.surrogates._kernel import covariance, inverse_root, likelihood_slope
-from asktell.surrogates._regression import Regression
+from asktell.surrogates._kernel import Kernel, inverse_root
+from asktell.surrogates._regression import PRIOR, GaussianProcess, Regression
 
 pytestmark = pytest.mark.filterwarnings("error")
 ORDERED = np.zeros(3, dtype=bool)
@@ -15,44 +15,70 @@ def designs(count, seed=0):
     return np.random.default_rng(seed).random((count, 3))
 
 
-def fitted(X, y, **options):
-    return Regression(X, y, Regression.fit(X, y, ORDERED), ORDERED, **options)
+def fitted(X, y):
+    return Regression(X, y, Regression.fit(X, y, ORDERED), ORDERED)
 
 
 def predicted(model, X):
     return model.warp.undo(model.predict(X)[0])
 
 
-def test_the_tangent_of_a_warped_model_matches_finite_differences():
-    X, new = designs(30), designs(5, 1)
-    model = fitted(X, np.exp(4 * X[:, 0] - 3 * X[:, 1] * X[:, 2]), pending=designs(2, 2))
+def test_the_tangent_matches_finite_differences_for_several_outputs_in_a_basis():
+    X, new, basis = designs(30), designs(5, 1), np.eye(3) + designs(3, 3)
+    Y = np.column_stack([np.exp(4 * X[:, 0] - 3 * X[:, 1] * X[:, 2]), X[:, 0] * X[:, 1]])
+    model = GaussianProcess(X, Y, PRIOR.centre(3), ORDERED, pending=designs(2, 2), basis=basis)
     values, slopes = model.tangent(new)
-    differences = [(predicted(model, new + h) - predicted(model, new - h)) / 2e-4 for h in 1e-4 * np.eye(3)]
-    assert values == pytest.approx(predicted(model, new))
-    assert slopes == pytest.approx(np.transpose(differences), rel=1e-3, abs=1e-4)
+    differences = [(model.mean(new + h) - model.mean(new - h)) / 2e-4 for h in 1e-4 * np.eye(3)]
+    assert values == pytest.approx(model.predict(new)[0])
+    assert slopes == pytest.approx(np.transpose(differences, (1, 2, 0)), rel=1e-3, abs=1e-7)
 
 
-def test_the_slope_of_the_likelihood_matches_finite_differences():
+def test_the_gradient_of_the_likelihood_matches_finite_differences():
     X, y, unordered = designs(20), designs(20, 1)[:, 0], np.array([False, False, True])
     X[:, 2] = np.floor(X[:, 2] * 3)
 
-    def matrix(settings):
-        return covariance(X, X, settings, unordered) + np.exp(settings[-1]) * np.eye(len(X))
+    def matrix(hyperparameters):
+        kernel = Kernel(hyperparameters, X, unordered)
+        return kernel(kernel.points(X), kernel.points(X)) + kernel.noise * np.eye(len(X))
 
-    def log_likelihood(settings):
-        return -(y @ np.linalg.solve(matrix(settings), y) + np.linalg.slogdet(matrix(settings))[1]) / 2
+    def log_likelihood(hyperparameters):
+        return -(y @ np.linalg.solve(matrix(hyperparameters), y) + np.linalg.slogdet(matrix(hyperparameters))[1]) / 2
 
-    settings = np.log([0.4, 0.9, 1.5, 0.05])
-    inverse = np.linalg.inv(matrix(settings))
-    slope = likelihood_slope(X, settings, unordered, np.outer(inverse @ y, inverse @ y) - inverse)
-    differences = [(log_likelihood(settings + h) - log_likelihood(settings - h)) / 2e-6 for h in 1e-6 * np.eye(4)]
-    assert slope == pytest.approx(differences, rel=1e-4)
+    at = np.log([0.4, 0.9, 1.5, 0.3, 0.2, 0.1, 0.05])
+    inverse, kernel = np.linalg.inv(matrix(at)), Kernel(at, X, unordered)
+    points, sensitivity = kernel.points(X), np.outer(inverse @ y, inverse @ y) - inverse
+    gradient = kernel.likelihood_gradient(points, *kernel.parts(points, points)[1:], sensitivity)
+    differences = [(log_likelihood(at + h) - log_likelihood(at - h)) / 2e-6 for h in 1e-6 * np.eye(7)]
+    assert gradient == pytest.approx(differences, rel=1e-4)
 
 
 def test_choices_are_all_equally_far_apart():
     X = np.array([[0.1], [0.3], [0.9]])
-    K = covariance(X, X, np.zeros(2), np.array([True]))
+    kernel = Kernel(np.zeros(5), X, np.array([True]))
+    K = kernel(kernel.points(X), kernel.points(X))
     assert K[0, 1] == K[0, 2] == K[1, 2] < 1
+
+
+def test_a_bowl_in_thirty_variables_is_known_from_eighty_results():
+    X, unseen = np.split(np.random.default_rng(0).random((180, 30)), [80])
+    centre, ordered = np.linspace(0.2, 0.8, 30), np.zeros(30, dtype=bool)
+    y, truth = (np.square(points - centre).sum(axis=1) for points in (X, unseen))
+    assert (
+        np.abs(Regression(X, y, Regression.fit(X, y, ordered), ordered).median(unseen) - truth).max() < truth.std() / 20
+    )
+
+
+def test_idle_variables_get_long_length_scales():
+    X = np.random.default_rng(0).random((80, 20))
+    lengths = Regression.fit(X, np.sin(5 * X[:, 0] * X[:, 1]) + X[:, 2], np.zeros(20, dtype=bool))[:20]
+    assert np.median(lengths[3:]) > lengths[:2].max() + np.log(20)
+
+
+def test_a_gap_in_one_of_the_outputs_that_share_a_kernel_is_not_taken_for_a_value():
+    X = designs(40)
+    Y = np.column_stack([X.sum(axis=1), 5 + X[:, 0] - X[:, 1]])
+    model = GaussianProcess(X, np.where(np.arange(80).reshape(40, 2) % 6 == 1, np.nan, Y), PRIOR.centre(3), ORDERED)
+    assert model.warp.undo(model.mean(X)) == pytest.approx(Y, abs=0.1)  # a gap filled with the mean is off by 0.7
 
 
 def test_a_singular_matrix_still_has_a_root():
@@ -98,8 +124,8 @@ def test_a_pending_design_lowers_the_spread_and_leaves_the_mean():
     X, pending = designs(12), designs(1, 1)
     y = np.sin(5 * X).sum(axis=1)
     (mean, spread), (new_mean, new_spread) = (
-        fitted(X, y).predict(pending),
-        fitted(X, y, pending=pending).predict(pending),
+        GaussianProcess(X, y[:, None], PRIOR.centre(3), ORDERED, pending=given).predict(pending)
+        for given in (None, pending)
     )
     assert new_mean == pytest.approx(mean)
     assert new_spread < spread / 3

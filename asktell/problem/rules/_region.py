@@ -12,7 +12,7 @@ import numpy as np
 
 from asktell._arrays import Bools, Floats
 from asktell._errors import AskTellError, show
-from asktell.problem.expressions._conditions import Condition
+from asktell.problem.expressions._conditions import Comparison, Condition, conjuncts
 from asktell.problem.rules._domain import Domain
 from asktell.problem.rules._repair import Repair
 from asktell.problem.rules._rules import Rules
@@ -58,6 +58,21 @@ class Region:
     @np.errstate(all="ignore")
     def meets(self, U: Floats, given: Floats | None = None) -> Bools:
         return self._repair(given).meets(U, given)
+
+    @cached_property
+    def _comparisons(self) -> list[Comparison]:
+        return [part for rule in self._rules.conditions for part in conjuncts(rule) if isinstance(part, Comparison)]
+
+    @property
+    def equalities(self) -> Bools:
+        """For each column of `excess`, whether it must be 0, and not just at most 0."""
+        return np.array([comparison.operator == "==" for comparison in self._comparisons], dtype=bool)
+
+    @np.errstate(all="ignore")
+    def excess(self, U: Floats) -> Floats:
+        """A column for each comparison that every design must meet, which a search can follow by its slopes."""
+        V = self._domain.scope.values(self._domain.designs.from_unit(U))
+        return np.array([comparison.measure(V)[0] for comparison in self._comparisons]).reshape(-1, len(U)).T
 
     def violation(self, U: Floats) -> Floats:
         """0 for a design that meets the rules, and otherwise roughly how many ranges it is from each, summed."""

@@ -3,16 +3,10 @@
 import moocore
 import numpy as np
 import pytest
-from scipy.spatial.distance import cdist, pdist
+from scipy.spatial.distance import pdist
 
 import asktell as at
 from asktell import adapters
-from asktell.algorithms import _snapshot
-from asktell.algorithms._base import Members, Observations
-from asktell.algorithms._settings import Settings
-from asktell.algorithms.auto.bayes import _training_data
-from asktell.algorithms.auto.bayes._algorithm import Bayes
-from asktell.algorithms.auto.bayes._targets import Groups
 
 pytestmark = pytest.mark.filterwarnings("error")
 PLANE = {"a": at.Real(0, 1), "b": at.Real(0, 1), "c": at.Real(0, 1)}
@@ -152,9 +146,14 @@ def study_with_only_failures(n_variables, results, seed):
     return study, X[np.argsort(F[:, 0])]
 
 
-def test_after_many_failures_most_asks_step_from_the_best_designs_whatever_the_models_say():
-    study, best_first = study_with_only_failures(12, 200, seed=1)
-    assert (cdist(study.ask(40).X, best_first[:3]).min(axis=1) < 0.6).mean() > 0.45
+def test_while_a_check_has_never_passed_some_asks_follow_the_objectives_and_others_fill_the_space():
+    problem = at.Problem({f"x{i}": at.Real(0, 1) for i in range(6)}, {"f": "min"}, CHECKED)
+    study, X = at.Study(problem, budget=130, seed=1), np.random.default_rng(1).random((90, 6))
+    study.tell(X, np.square(X - 0.3).sum(axis=1, keepdims=True), np.zeros((90, 1), dtype=bool))
+    for _ in range(20):
+        trial = study.ask()
+        study.tell(trial, [np.square(trial.x - 0.3).sum()], [False])
+    assert 2 <= (study.results().F[90:] < 0.3**2).sum() <= 12  # that ball is 0.4% of the box
 
 
 def test_until_a_check_has_passed_no_design_of_a_batch_copies_another():
@@ -202,32 +201,3 @@ def test_ten_objectives_and_a_hundred_constraints():
 
     feasible = run(problem, evaluate, 30).results().feasible
     assert feasible[10:].mean() > feasible[:10].mean()
-
-
-def test_constraints_that_share_a_model_report_their_worst():
-    groups = Groups(np.zeros(32, dtype=bool), np.full(32, np.nan))
-    margins = np.full((1, 32), -1.0)
-    margins[0, :6] = [-3, -2, np.nan, 4, np.nan, -1]
-    assert np.array_equal(groups.worst(margins)[0, :4], [-2, 4, np.nan, -1], equal_nan=True)
-
-
-def test_the_state_is_bounded_keeps_the_front_and_ignores_how_results_are_batched(monkeypatch):
-    monkeypatch.setattr(_training_data, "CAPACITY", 20)
-    monkeypatch.setattr(_training_data, "_RETIRED", 30)
-    algorithm = Bayes(at.Problem(PLANE, TWO)._space, Settings(population=8), seed=1)
-    U = np.random.default_rng(0).random((150, 3))
-    members = Members(np.arange(150), U, np.column_stack([U[:, 0], 1 - U[:, 0]]), np.zeros(150))
-
-    def state_after(size):
-        state = algorithm.start()
-        for first in range(0, 150, size):
-            part = members.between(first, first + size)
-            rest = np.empty((size, 0)), np.ones(size, dtype=bool), np.full((size, 3), -1), np.zeros(size)
-            algorithm.observe(state, Observations(part, *rest, first))
-        return state
-
-    whole, pieces = state_after(150), state_after(1)
-    for (name, value), (_, other) in zip(_snapshot.flatten(whole), _snapshot.flatten(pieces), strict=True):
-        assert np.array_equal(value, other), name
-    assert (whole.evidence.members.size, whole.evidence.retired.size) == (20, 30)
-    assert {U[:, 0].argmin(), U[:, 0].argmax()} <= set(algorithm.population(whole))

@@ -1,11 +1,10 @@
-"""What `auto` does with middling and large budgets. The rules that hold for every algorithm are in tests/scenarios."""
+"""The evolution in `auto`, which is all that runs at low effort."""
 
 import numpy as np
 import pytest
 
 import asktell as at
 from asktell import adapters, analysis
-from asktell.algorithms import _snapshot
 from asktell.algorithms._base import NO_TICKET
 from asktell.algorithms.auto.coevolution._algorithm import _aimed
 from asktell.algorithms.auto.coevolution._credit import Credit, gains
@@ -15,10 +14,10 @@ from asktell.operators._decomposition import associate
 from asktell.operators._random import for_trial
 from asktell.operators._weights import weight_vectors
 from asktell.surrogates import _additive
-from tests.support.contenders import contending
 from tests.support.studies import BOX, box, run
 
 pytestmark = pytest.mark.filterwarnings("error")
+LOW = {"effort": "low"}
 
 
 @pytest.mark.parametrize("pass_fail", [False, True])
@@ -26,39 +25,16 @@ def test_it_crosses_an_infeasible_barrier_that_stops_constrained_dominance(pass_
     simulator = adapters.load("LIR-CMOP6", n=10, pass_fail=pass_fail)
 
     def distance(algorithm):
-        study = at.Study(simulator.problem, algorithm=algorithm, budget=8000, seed=1)
+        options = LOW if algorithm == "auto" else None
+        study = at.Study(simulator.problem, algorithm=algorithm, budget=8000, seed=1, options=options)
         run(study, simulator.evaluate, size=36)
         return analysis.igd(study.front().F, simulator.true_front(100))
 
     assert distance("auto") < 0.1 < distance("nsga2")
 
 
-def test_screening_pays_with_many_variables():
-    best = np.random.default_rng(0).random(40)
-
-    def bowl(X):
-        return ((X - best) ** 2).sum(axis=1, keepdims=True), None
-
-    def least(contender):
-        with contending(contender):
-            study = at.Study(at.Problem.box([0] * 40, [1] * 40, n_objectives=1), budget=1200, seed=1)
-            run(study, bowl, size=16)
-        return study.front().F.min()
-
-    assert least("auto-middle") < least("auto-large") / 2
-
-
-def test_the_state_stops_growing():
-    study, sizes = at.Study(BOX, budget=2500, seed=1), []
-    for _ in range(2):
-        run(study, size=20, count=600)
-        study.population()  # catches up
-        sizes.append(len(_snapshot.dump(study._ledger.search.state)))
-    assert sizes[0] == sizes[1]
-
-
 def test_repeated_measurements_and_wild_values_do_not_derail_it():
-    study = at.Study(BOX, budget=1200, seed=1)
+    study = at.Study(BOX, budget=1200, seed=1, options=LOW)
     for noise in np.linspace(0, 0.1, 40):
         study.tell([0.5] * 4, box([0.5] * 4)[0][0] + noise, [-1])
 
@@ -72,7 +48,7 @@ def test_repeated_measurements_and_wild_values_do_not_derail_it():
 
 def test_designs_that_differ_only_in_choices_are_optimized():
     variables = {f"x{j}": at.Choice(list("abcd")) for j in range(35)}
-    study = at.Study(at.Problem(variables, {"wrong": "min"}), budget=1000, seed=1)
+    study = at.Study(at.Problem(variables, {"wrong": "min"}), budget=1000, seed=1, options=LOW)
     run(study, lambda X: ((X != 2).sum(axis=1, keepdims=True), None), size=16)
     assert study.front().F.min() <= 10  # the best of 1,000 uniform designs has about 18
 

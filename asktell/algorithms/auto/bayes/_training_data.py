@@ -1,74 +1,92 @@
-"""The bounded set of results that the models learn from."""
+"""Turns results into what each model is fitted to, setting aside the values that would mislead it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import moocore
 import numpy as np
 
 from asktell._arrays import Bools, Floats
-from asktell.algorithms._base import Members
-from asktell.problem._space import Space
-from asktell.surrogates._kernel import distances
+from asktell.algorithms.auto._archive import Archive, Columns
 
-CAPACITY = 200
-_RETIRED = 400
-_LARGEST = 1e150  # differences and ratios of such values stay finite
+_LEAP = 1e3
 
 
-@dataclass
-class Evidence:
-    members: Members
-    """Up to `CAPACITY` results, oldest first."""
-    margins: Floats
-    below: Bools
-    """The side on which an equality was missed, which its margin hides."""
-    retired: Members
-    """The front of the feasible results that had to make room."""
+@dataclass(frozen=True)
+class TrainingData:
+    """One row for each result, with NaN wherever a model is to leave that result out."""
+
+    U: Floats
+    F: Floats
+    constraints: Floats
+    """As in the archive, with a last column for failures that none of the others explains."""
+    violated: Bools
+    pass_fail: Bools
+    tolerances: Floats
+    """NaN, but for the columns that are equalities."""
+    passed: Bools
+    """Whether nothing that is known of the design speaks against it."""
+    eligible: Bools
+    bases: Floats | None = None
+    """Those of a `Metric`, if the objectives are to be modelled in it."""
+    blind: bool = False
+    """Whether some constraints are left out, since no design has met them."""
 
     @classmethod
-    def empty(cls, space: Space, n_margins: int) -> "Evidence":
-        shape = (0, n_margins)
-        return cls(Members.empty(space), np.empty(shape), np.empty(shape, dtype=bool), Members.empty(space))
+    def of(cls, results: Archive, columns: Columns, bases: Floats | None = None) -> "TrainingData":
+        F, values, passed = results.signed.copy(), results.constraints.copy(), ~results.rejected
+        for y in F.T:
+            known = y[~results.rejected & ~np.isnan(y)]
+            centre = np.sort(known)[len(known) // 2] if len(known) else 0.0
+            # A wildly good value of a feasible design is a discovery. A wildly bad one is a penalty for a failure.
+            wild = _wild(y - centre, ~results.rejected) & (results.rejected | (y > centre))
+            y[wild], passed[wild] = np.nan, False
+        sizes = np.sort(np.abs(values), axis=0)
+        for column in np.flatnonzero(((sizes[1:] > _LEAP * sizes[:-1]) & (sizes[:-1] > 0)).any(axis=0)):
+            values[_wild(np.fmax(np.abs(values[:, column]), columns.tolerances[column]), ~results.rejected), column] = (
+                np.nan
+            )
+        values[np.abs(values) >= 1e150] = np.nan
+        equal = ~np.isnan(columns.tolerances)
+        violated = np.where(equal, np.abs(values) > columns.tolerances, values > 0)
+        # A violation that reads 0 whenever it is met says nothing about the room left, so it serves as a check.
+        clipped = ((values == 0).sum(axis=0) >= 3) & ~(values < 0).any(axis=0) & ~equal
 
-    @property
-    def U(self) -> Floats:
-        return self.members.U
+        complete = ~np.isnan(F).any(axis=1)
+        unexplained = ~passed & ~violated.any(axis=1)
+        # Returning objectives shows that a design did not crash, but not that it would get a good verdict.
+        sound = (passed & complete) | (complete & ~(unexplained & complete).any())
+        values = np.column_stack([values, np.where(unexplained, 1.0, np.where(sound, -1.0, np.nan))])
+        violated = np.column_stack([violated & ~columns.known, unexplained])
+        pass_fail, tolerances = np.append(columns.pass_fail | clipped, True), np.append(columns.tolerances, np.nan)
+        return cls(results.U, F, values, violated, pass_fail, tolerances, passed, results.eligible, bases)
 
-    @property
-    def feasible(self) -> Bools:
-        feasible: Bools = self.members.cv == 0
-        return feasible
+    def uninformative(self) -> Bools:
+        """The constraints that every design has broken alike, so that nothing points to where they are met."""
+        least, most = np.fmin.reduce(self.constraints, axis=0), np.fmax.reduce(self.constraints, axis=0)
+        alike: Bools = self.violated.any(axis=0) & (least == most)
+        return alike
 
-    def add(self, result: Members, margins: Floats, below: Bools, unordered: Bools) -> None:
-        F = np.where(np.isfinite(result.F), np.clip(result.F, -_LARGEST, _LARGEST), np.inf)
-        self.members = self.members.join(result._replace(F=F))
-        self.margins = np.vstack([self.margins, np.clip(margins, -_LARGEST, _LARGEST)])
-        self.below = np.vstack([self.below, below])
-        if self.members.size > CAPACITY:
-            self._retire(self._most_redundant(unordered))
-
-    def _most_redundant(self, unordered: Bools) -> int:
-        """The older of the two closest designs with the same verdict. A pair that disagrees marks a boundary."""
-        gaps = distances(self.U, self.U, np.ones(len(unordered)), unordered)
-        gaps[(self.feasible[:, None] != self.feasible) | np.tri(len(gaps), dtype=bool)] = np.inf
-        return int(gaps.argmin()) // len(gaps)
-
-    def _retire(self, row: int) -> None:
-        leaving = self.members.between(row, row + 1)
-        if leaving.cv[0] == 0 and not (self.retired.F <= leaving.F).all(axis=1).any():
-            front = self.retired.join(leaving)
-            kept = moocore.is_nondominated(front.F)
-            if kept.sum() > _RETIRED:
-                kept[_most_crowded(front.F)] = False
-            self.retired = front.take(np.flatnonzero(kept))
-        self.members = self.members.between(0, row).join(self.members.between(row + 1))
-        self.margins, self.below = np.delete(self.margins, row, axis=0), np.delete(self.below, row, axis=0)
+    def without(self, columns: Bools) -> "TrainingData":
+        """The same results, as if those constraints did not exist."""
+        if not columns.any():
+            return self
+        violated = self.violated & ~columns
+        return replace(
+            self,
+            blind=True,
+            violated=violated,
+            passed=np.logical_not(np.isnan(self.F).any(axis=1) | violated.any(axis=1)),
+        )
 
 
-def _most_crowded(F: Floats) -> int:
-    widths = np.ptp(F, axis=0)
-    scaled = (F - F.min(axis=0)) / np.where(widths > 0, widths, 1.0)
-    gaps = distances(scaled, scaled, np.ones(len(widths)), np.zeros(len(widths), dtype=bool))
-    np.fill_diagonal(gaps, np.inf)
-    gaps[F.argmin(axis=0)] = np.inf
-    return int(gaps.argmin()) // len(gaps)
+def _wild(deviations: Floats, feasible: Bools) -> Bools:
+    """The values beyond a thousandfold leap in size: penalties such as 1e30, and the output of a diverged solver."""
+    sizes = np.abs(deviations)
+    steps = np.unique(sizes[sizes > 0])
+    below, above = steps[:-1], steps[1:]
+    position = np.arange(len(below))
+    # Feasible designs may truly differ that much, so among them only one value, the largest, can be a penalty.
+    suspect = (below >= np.fmax.reduce(sizes[feasible], initial=0.0)) | (position == len(below) - 1)
+    # A search that closes in on a limit leaves leaps among the small values, so most values must lie below one.
+    leaps = below[(above > _LEAP * below) & suspect & (position >= max(2, len(steps) // 2))]
+    wild: Bools = sizes > leaps.min(initial=np.inf)
+    return wild

@@ -1,4 +1,4 @@
-"""Three populations that share their offspring, which `auto` uses for middling and large budgets.
+"""Three populations that share their offspring: one of the methods of `auto`, and its only one at low effort.
 
 The *feasible* population keeps the constraints and spreads over the front. The *free* one ignores them, and so crosses
 infeasible barriers, as in CCMO and C-TAEA. The *relaxed* one holds the best design in each direction under a tolerance
@@ -6,6 +6,7 @@ that shrinks to zero, as in push and pull search. The population that breeds, th
 screens the offspring are each drawn in proportion to what they have lately gained.
 """
 
+import copy
 import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -13,14 +14,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from asktell._arrays import Floats, Ints
-from asktell.algorithms._base import TICKET_SIZE, Members, Observations, Proposal, Request
+from asktell.algorithms._base import NO_TICKET, TICKET_SIZE, Members, Observations, Proposal, Request
 from asktell.algorithms._generational import Generational, GenerationalState
 from asktell.algorithms._settings import Settings
 from asktell.algorithms._violations import sized
 from asktell.algorithms.auto.coevolution._credit import Credit, gains
 from asktell.algorithms.auto.coevolution._offspring import GUIDED, N_MOVES, Parents, first_designs, offspring
 from asktell.algorithms.auto.coevolution._selection import best_for_each_weight, best_in_each_cone, spread_front
-from asktell.operators._random import Stream, shuffle
+from asktell.operators._random import Stream, for_result, shuffle
 from asktell.operators._scaling import FAR, ideal_of, rescale, span_of
 from asktell.operators._weights import weight_vectors
 from asktell.problem._space import Space
@@ -74,12 +75,17 @@ class Coevolution(Generational[Settings, CoevolutionState]):
         )
 
     def propose(self, state: CoevolutionState, request: Request) -> Proposal:
-        kinds, draw = (self.space.levels, self.space.unordered), (self.seed, request.ids, request.attempt)
         if state.generation == 0:
-            return Proposal(first_designs(*draw, *kinds))
+            return Proposal(
+                first_designs(self.seed, request.ids, request.attempt, self.space.levels, self.space.unordered)
+            )
+        return Proposal(*self.breed(state, request.ids, request.attempt))
+
+    def breed(self, state: CoevolutionState, trials: Ints, attempt: int) -> tuple[Floats, Ints]:
+        """Designs and their tickets, once there has been a selection."""
         scaled = rescale(state.members.F, state.ideal, state.span)
-        parents = Parents(state.members.U, scaled, self.settings.population, *kinds)
-        return Proposal(*offspring(parents, self._model(state), state.credit.shares, *draw))
+        parents = Parents(state.members.U, scaled, self.settings.population, self.space.levels, self.space.unordered)
+        return offspring(parents, self._model(state), state.credit.shares, self.seed, trials, attempt)
 
     def offspring(self, state: CoevolutionState, request: Request) -> Floats:
         return self.propose(state, request).U
@@ -118,7 +124,7 @@ class Coevolution(Generational[Settings, CoevolutionState]):
         earned = [gains(scaled, *each, held) for each in zip((cv, ignored, excess), old, new, strict=True)]
         worth = earned[0] + (1 - state.progress) * (earned[1] + earned[2])
         tickets, state.tickets = np.split(state.tickets, [newcomers.size])
-        state.credit = state.credit.after(tickets, worth, self.options)
+        state.credit = state.credit.after(tickets, worth * (tickets[:, 0] >= 0), self.options)
 
     def survivors(self, state: CoevolutionState) -> Ints:
         return state.members.ids[: state.members.size // 3]
@@ -138,6 +144,27 @@ class ScreenedCoevolution(Coevolution):
         super().select(state, newcomers, rng)
         count = min(max(8 * self.settings.population, 5 * self.space.n_variables), self._most)
         state.recent = state.recent.join(newcomers).between(-count)
+
+    def gather(
+        self, state: CoevolutionState, new: Members, tickets: Ints, progress: float, position: int, *, select: bool
+    ) -> None:
+        """As `observe`, for results that come in steps. Without `select` they only wait."""
+        state.waiting, state.tickets = state.waiting.join(new), np.concatenate([state.tickets, tickets])
+        size = self.settings.population
+        while select and state.waiting.size >= size:
+            newcomers, state.waiting, state.progress = (
+                state.waiting.between(0, size),
+                state.waiting.between(size),
+                progress,
+            )
+            self.select(state, newcomers, for_result(self.seed, position - state.waiting.size))
+            state.generation += 1
+
+    def population_with(self, state: CoevolutionState, new: Members) -> Ints:
+        state = copy.copy(state)
+        state.waiting = state.waiting.join(new)
+        state.tickets = np.full((state.waiting.size, TICKET_SIZE), NO_TICKET)
+        return self.population(state)
 
     def _model(self, state: CoevolutionState) -> Additive:
         """Fitted on a generation's first ask and not at its selection, so that replaying a log fits nothing."""

@@ -1,0 +1,67 @@
+"""Designs that need no model: for the start, and for as long as nothing points to where designs pass."""
+
+import numpy as np
+
+from asktell._arrays import Floats
+from asktell.algorithms.auto._archive import Archive
+from asktell.algorithms.auto._domain import Domain
+from asktell.algorithms.auto.bayes._candidates import near
+from asktell.algorithms.auto.bayes._plan import BLIND_TWIN
+from asktell.surrogates._kernel import distances
+
+_SEQUENCE = 4096
+_AT_THE_BOUNDS = 0.55
+_LEADERS = 3
+_CANDIDATES, _PROBES = 24, 256
+
+
+def first_design(trial: int, seed: int, domain: Domain, rng: np.random.Generator) -> Floats:
+    """A point of a scrambled Sobol sequence. Some are drawn in, and some lean to low or high values throughout.
+
+    With many variables, all even designs are equally far from the middle, and none is light, or sturdy, as a whole.
+    """
+    from scipy.stats import qmc  # slow to import, and only the first asks need it
+
+    space = domain.space
+    if space.region is not None:
+        return np.asarray(domain.draw(1, rng)[0])
+    sequence, place = qmc.Sobol(space.n_variables, seed=np.random.default_rng(seed)), trial % _SEQUENCE
+    u = (sequence.fast_forward(place) if place else sequence).random(1)[0]
+    strength = 1 - min(1.0, 4 / space.n_variables) ** 0.5
+    if trial % 4 == 1:
+        u = np.where(space.unordered, u, 0.5 + (u - 0.5) * (1 - strength))
+    elif trial % 4 == 3:
+        leaning = u ** (1 + 4 * strength)
+        u = np.where(space.unordered, u, leaning if trial % 8 == 7 else 1 - leaning)
+    return np.asarray(domain.snapped(u[None])[0])
+
+
+def filling_design(tried: Floats, domain: Domain, rng: np.random.Generator) -> Floats:
+    """The design that brings the most of the box nearer to one that was tried, or now and then one on its bounds.
+
+    The farthest design from all others would nearly always be a corner, and would miss every region in between.
+    """
+    space, weights = domain.space, np.ones(domain.space.n_variables)
+    candidates = domain.draw(_CANDIDATES, rng)
+    # Each failure makes a large region less likely, and so a corner more, until the corners have been tried.
+    corners = 2.0 ** min(space.n_variables, 30)
+    if rng.random() < _AT_THE_BOUNDS * min(len(tried) / (len(tried) + 15), corners / (2 * len(tried) + 1)):
+        high = rng.random(candidates.shape) < rng.beta(1.5, 1.5)
+        moved = (rng.random(candidates.shape) < rng.uniform(0.5, 1.6)) & ~space.unordered
+        candidates = domain.nearest(np.where(moved, high, candidates), rng)
+        scores = distances(candidates, tried, weights, space.unordered).min(axis=1, initial=np.inf)
+    else:
+        probes = domain.draw(_PROBES, rng)
+        nearest = distances(probes, tried, weights, space.unordered).min(axis=1, initial=len(weights))
+        scores = np.maximum(nearest - distances(candidates, probes, weights, space.unordered), 0.0).sum(axis=1)
+    design: Floats = candidates[scores.argmax()]
+    return design
+
+
+def beside_a_leader(archive: Archive, pending: Floats, domain: Domain, rng: np.random.Generator) -> Floats:
+    """A step from one of the least violating designs that are best in a random objective, which suits rugged ones."""
+    space, order = domain.space, np.lexsort((archive.F[:, rng.integers(archive.F.shape[1])], archive.cv))
+    steps = domain.nearest(near(archive.U[order[:_LEADERS]], _CANDIDATES, (0.05, 0.3), space, rng), rng)
+    gaps = distances(steps, pending, np.ones(space.n_variables), space.unordered).min(axis=1, initial=BLIND_TWIN)
+    design: Floats = steps[gaps.argmax()]
+    return design
