@@ -153,8 +153,11 @@ class Ledger:
                 store.add_answer(key, Answer(count, tuple(batch.ids.tolist())))
             return batch
 
-    def enqueue(self, problem: Problem, targets: Targets, times: int) -> None:
-        """`targets` were read under `problem`. A trial with a result stands for the design that was really built."""
+    def enqueue(self, problem: Problem, targets: Targets, times: int, *, as_opening: bool = False) -> None:
+        """`targets` were read under `problem`. A trial with a result stands for the design that was really built.
+
+        One design `as_opening` is queued only before the first ask, and only once however many runs start together.
+        """
         check_batch_size(problem, targets.size * times)
         with self.store.transaction(write=True) as header:
             self._check_layout(problem)
@@ -164,6 +167,8 @@ class Ledger:
                 X[state == TOLD] = self._store.results_of(targets.ids[state == TOLD]).X
             assert X is not None
             check_allowed(self.problem, X)
+            if as_opening and (header.asked or any((x == X).all() for x in self._store.queue())):
+                return
             if len(X):
                 self._store.enqueue(X.repeat(times, axis=0))
                 self._store.add_event(

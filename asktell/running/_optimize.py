@@ -13,6 +13,7 @@ from asktell._errors import AskTellError, StorageError, show
 from asktell.ledger import _asking
 from asktell.ledger._ledger import Ledger
 from asktell.problem._problem import Problem
+from asktell.running._baseline import Baseline
 from asktell.running._batching import Batching, batching_for
 from asktell.running._engines import engine_for
 from asktell.running._evaluator import Evaluation, Evaluator
@@ -50,12 +51,13 @@ def optimize(
     workers = _checks.whole(workers, "workers", 1, _MOST_PROCESSES if executor is None else _MOST_JOBS)
     timeout, evaluator = _checked_timeout(timeout), Evaluator(problem, evaluate)
     stopping = Stopping(ledger, time_limit, patience)
+    baseline = Baseline(ledger, problem, evaluate)
     with _impatience(ledger.store) as hurry, Interrupts(hurry) as interrupts:
         try:
             with reporting(ledger, progress) as report, Heartbeat(ledger.store, ledger.header().lease) as heartbeat:
                 try:
                     _drive(
-                        Run(ledger, problem, heartbeat, interrupts, report, stopping),
+                        Run(ledger, problem, heartbeat, interrupts, report, stopping, baseline),
                         ledger,
                         evaluator,
                         workers,

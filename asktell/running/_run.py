@@ -17,6 +17,7 @@ from asktell.ledger._trials import Batch
 from asktell.ledger.forms._arguments import Report
 from asktell.ledger.forms._targets import Targets
 from asktell.problem._problem import Problem
+from asktell.running._baseline import Baseline
 from asktell.running._breaker import Breaker
 from asktell.running._evaluator import Attempt
 from asktell.running._heartbeat import Heartbeat
@@ -41,9 +42,11 @@ class Run:
         interrupts: Interrupts,
         report: Callable[[], None],
         stopping: Stopping,
+        baseline: Baseline,
     ) -> None:
         self._ledger, self._store, self._heartbeat, self._report = ledger, ledger.store, heartbeat, report
         self.interrupts, self._problem, self._stopping = interrupts, problem, stopping
+        self._baseline = baseline
         self._dropped: set[str] = set()
         header = ledger.header()
         self.breaker = Breaker(header.trials, header.told, header.failed)
@@ -60,9 +63,11 @@ class Run:
         if time.monotonic() >= self._next_sweep:
             self._heartbeat.sweep()
             self._next_sweep = time.monotonic() + min(_SWEEP_SECONDS, self._heartbeat.lease / 4)
-        return self.interrupts.allowing(
+        batch = self.interrupts.allowing(
             partial(self._ledger.ask, known_as=self._problem), count, self._heartbeat.holder, self._heartbeat.lease
         )
+        self._baseline.mark_among(batch.ids, batch.X)
+        return batch
 
     def wait_for_more(self) -> bool:
         """With nothing running and nothing to ask: whether it is worth asking again, after a wait if need be."""

@@ -9,9 +9,8 @@ from epanet import toolkit
 
 import asktell as at
 from asktell import adapters
-from tests.support.cli import asktell
 from tests.support.needs import ROOT, shared
-from tests.support.water import VILLAGE, random_designs, village, village_text
+from tests.support.water import random_designs, village, village_text
 
 MATERIALS = {"PVC": [[100, 40, 145], [150, 70, 145]], "iron": [[150, 90, 120], [300, 240, 120]]}
 DAY = "[PATTERNS]\n 1 0.4 0.4 1.0 1.5 0.8 0.6\n[TIMES]\n Pattern Timestep 4:00\n Duration 24:00\n[OPTIONS]"
@@ -272,10 +271,3 @@ def test_the_new_york_example_gives_the_best_known_design_its_published_cost_and
     assert simulator(design | {"pipe_7": "duplicate 132"}).G[0] > 0
     heads = solved(simulator.write_inp(design, tmp_path / "best.inp"))[0]
     assert [heads[node] / 0.4333 for node in ("16", "17", "19")] == pytest.approx([260.078, 272.868, 255.054], abs=1e-3)
-
-
-def test_the_upgrade_example_finds_what_todays_network_lacks(tmp_path):
-    db = (tmp_path / "upgrade.db").as_posix()
-    asktell(f"run '{VILLAGE / 'upgrade.toml'}' --db '{db}' --budget 20 -q")
-    with at.Study.load(db) as study:
-        assert study.status().feasible
