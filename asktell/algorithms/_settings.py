@@ -13,6 +13,13 @@ def option(default: Any, low: float | None = None, high: float | None = None, *,
     return dataclasses.field(default=default, metadata={"low": low, "high": high, "choices": choices})
 
 
+def late_option(default: Any) -> Any:
+    """One that a released method has gained. Stored tickets are stamped with the settings' repr, so it stays out."""
+    late = option(default)
+    late.repr = False
+    return late
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Settings:
     """The options that every algorithm takes."""

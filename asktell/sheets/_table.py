@@ -13,7 +13,7 @@ from asktell.sheets._cells import is_blank
 from asktell.tables._text import unguarded
 
 _ROWS_SEARCHED = 100
-_UNIT = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])$")
+_UNIT = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\]|\uff08[^\uff08\uff09]*\uff09)$")
 
 
 class Row(NamedTuple):

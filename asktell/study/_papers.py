@@ -60,6 +60,7 @@ class MOEADACDP(Study):
 
     population: the number of subproblems, and the size of the archive. 100, or less under a budget of 2,500.
     strict_from: the share of the budget from which the smaller violation always wins (0.8).
+    hold_angle: keep the first angle until then, which is our variant and not the paper's (False).
     neighbours: the size of a neighbourhood (a tenth of the population, from 5 to 100).
     locality: how often a child's parents and rivals are its neighbours and not everyone (0.9).
     replacements: the most members that one child replaces (2).
@@ -75,6 +76,7 @@ class MOEADACDP(Study):
         *,
         population: int | None = None,
         strict_from: float | None = None,
+        hold_angle: bool | None = None,
         neighbours: int | None = None,
         locality: float | None = None,
         replacements: int | None = None,

@@ -11,7 +11,7 @@ docs/algorithms/moead-acdp.md lists where this departs from the paper.
 import math
 from dataclasses import dataclass
 
-from asktell.algorithms._settings import option
+from asktell.algorithms._settings import late_option, option
 from asktell.algorithms._violations import feasible_share
 from asktell.algorithms.baselines._moead import MOEAD, MOEADSettings, MOEADState
 from asktell.operators._replacement import Rule
@@ -21,6 +21,8 @@ from asktell.operators._replacement import Rule
 class ACDPSettings(MOEADSettings):
     strict_from: float = option(0.8, 0, 1)
     """Alpha: the share of the budget from which ACDP is plain constrained dominance."""
+    hold_angle: bool = late_option(False)
+    """Ours, and not the paper's: theta keeps its first value until then."""
 
 
 class MOEADACDP(MOEAD[ACDPSettings]):
@@ -35,4 +37,4 @@ class MOEADACDP(MOEAD[ACDPSettings]):
         if progress >= alpha:
             return math.pi / 2
         cp = math.log(size) / math.log1p(alpha)
-        return math.pi / (2 * size) * math.exp(cp * math.log1p(progress))
+        return math.pi / (2 * size) * math.exp(cp * math.log1p(0.0 if self.settings.hold_angle else progress))

@@ -1,0 +1,106 @@
+"""MOEA/D-ACDP's Algorithms 1 and 2, and the rules that its paper compares with."""
+
+import math
+
+import numpy as np
+import pytest
+
+from asktell.operators._replacement import Rule, compete
+from asktell.operators._subproblems import grid_of
+from tests.support.steps import algorithm, members, observed, request, stream
+
+EVEN = np.array([[6, 0], [4, 2], [2, 4], [0, 6.0]])
+
+
+def _replaced_share(rule, member, child):
+    """How often a child replaces the member of the middle subproblem. Each is (objectives, violation)."""
+    grid, tickets, wins = grid_of(2, 5, 5, 1.0, 5), np.array([[2, 0, 0]]), 0
+    for ordinal in range(200):
+        population, newcomer = members([member[0]] * 5, [member[1]] * 5), members([child[0]], [child[1]], first_id=9)
+        compete(population, np.zeros(2), np.ones(2), grid, rule, newcomer, tickets, 1, ordinal)
+        wins += population.ids[2] == 9
+    return wins / 200
+
+
+ACDP = Rule(angle=0.2, feasible_share=0.3)
+
+
+@pytest.mark.parametrize(
+    ("rule", "member", "child", "share"),
+    [
+        (ACDP, ([2, 2], 0), ([1, 0.1], 0), 1),  # both feasible: the objectives decide, at any angle
+        (ACDP, ([2, 2], 0), ([3, 3], 0), 0),
+        (ACDP, ([2, 2], 0), ([1, 1], 1), 0),  # within the angle: the violation decides
+        (ACDP, ([2, 2], 2), ([3, 3], 1), 1),
+        (ACDP, ([2, 2], 0), ([1, 0.1], 1), 0.3),  # beyond it: the objectives decide, as often as the feasible share
+        (ACDP, ([2, 2], 1), ([3, 0.1], 0), 0),
+        (Rule(), ([2, 2], 1), ([3, 0.1], 0), 1),
+        (Rule(), ([2, 2], 1), ([1, 1], 1), 1),  # equal violations, as under pass/fail
+        (Rule(epsilon=1.0), ([2, 2], 0), ([1, 1], 1), 1),
+        (Rule(epsilon=1.0), ([2, 2], 0), ([1, 1], 1.1), 0),
+        (Rule(leniency=0.3), ([2, 2], 0), ([1, 1], 5), 0.3),
+    ],
+)
+def test_the_replacement_rules(rule, member, child, share):
+    assert _replaced_share(rule, member, child) == pytest.approx(share, abs=0.1 if 0 < share < 1 else 0)
+
+
+def test_the_angle_grows_from_that_between_neighbours_to_a_right_one():
+    theta = algorithm("moead-acdp", population=300).theta
+    assert theta(0) == pytest.approx(math.pi / 600)
+    assert theta(0.4) == pytest.approx(0.1371, abs=1e-4)
+    assert theta(0.8 - 1e-9) == pytest.approx(theta(1)) == pytest.approx(math.pi / 2)
+
+
+def test_acdp_follows_the_feasible_share_and_cmoead_the_mean_violation():
+    acdp, cmoead = algorithm("moead-acdp", population=4), algorithm("cmoead", population=4)
+    state = acdp.start()
+    state.members = members([[1, 1]] * 4, [0, 1, 2, 5])
+    assert acdp.rule(state).feasible_share == 0.25
+    assert cmoead.rule(state).epsilon == 2 * 0.25
+
+
+def started(cv=(0, 0, 0, 0), U=None, **options):
+    acdp = algorithm("moead-acdp", **{"population": 4, "normalize": False} | options)
+    state = acdp.start()
+    acdp.observe(state, observed(members(EVEN, cv, U)))
+    return acdp, state
+
+
+def test_the_rule_has_the_angle_of_the_moment():
+    acdp, state = started()
+    state.progress = 0.4
+    acdp.select(state, members(EVEN), stream())
+    assert state.rule.angle == acdp.theta(0.4) < math.pi / 2
+
+
+def test_a_child_lowers_the_ideal_point_and_replaces_at_most_two():
+    acdp, state = started(locality=0)
+    acdp.absorb(state, observed(members([[-1, -2]], first_id=9), [[0, 0, 0]]))
+    assert (state.ideal.tolist(), np.count_nonzero(state.members.ids == 9)) == ([-1, -2], 2)
+
+
+def test_a_child_is_its_subproblems_member_plus_half_a_difference():
+    acdp, state = started(U=[[0.3, 0.3], [0.4, 0.4], [0.5, 0.5], [0.6, 0.6]], mutation_eta=1000)
+    U, tickets = acdp.mate(state, request(200))
+    steps = (U - state.members.U[tickets[:, 0]]) / 0.05
+    assert set(np.abs(steps).round().ravel()) - {0} == {1, 2, 3}
+    assert np.array_equal(steps[:, 0].round(), steps[:, 1].round())
+    assert set(tickets[:, 0]) == {0, 1, 2, 3}
+
+
+def test_the_archive_keeps_feasible_non_dominated_designs_after_the_population_has_lost_them():
+    acdp, state = started(cv=[0, 1, 0, 0])
+    state.members = members([[1, 3], [9, 9], [0, 0], [0, 0]], [0, 0, 1, 1], first_id=4)
+    acdp.select(state, state.members, stream())
+    assert sorted(acdp.survivors(state)) == [0, 3, 4]
+
+
+def test_until_one_is_feasible_the_least_violating_designs_are_returned():
+    acdp, state = started(cv=[3, 1, 2, 1])
+    assert sorted(acdp.survivors(state)) == [1, 3]
+
+
+def test_a_held_angle_stays_at_its_first_value_until_the_rule_turns_strict():
+    theta = algorithm("moead-acdp", population=300, hold_angle=True).theta
+    assert [theta(0), theta(0.79), theta(0.8)] == pytest.approx([math.pi / 600, math.pi / 600, math.pi / 2])
