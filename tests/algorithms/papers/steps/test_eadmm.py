@@ -176,5 +176,5 @@ def test_without_a_share_for_probes_no_search_opens():
 def test_on_moead_a_child_competes_near_its_subproblem_and_a_probe_near_its_objectives(source, subproblem):
     eadmm, state = started("eadmm-moead", members(EVEN, [1] * 4), neighbours=2, locality=1)
     toward = state.constrained.members.F[3]
-    eadmm.absorb(state, observed(members([toward], first_id=9), [[0, 1, source]]))
+    eadmm.absorb(state, observed(members([toward], first_id=9), [[0, 0, source]]))
     assert state.constrained.members.ids[subproblem] == 9
