@@ -105,7 +105,10 @@ class PassFailSimulator(Simulator):
         self.simulator = simulator
         self.vectorized = simulator.vectorized
         inner = simulator.problem
-        self.problem = Problem(inner.variables, inner.objectives, dict.fromkeys(inner.constraints, PassFail()))
+        if formulas := [name for name in inner.constraints if name in inner._formulas.names]:
+            raise AskTellError(f"pass_fail cannot reduce the constraints {show(formulas)}, since they are formulas.")
+        checks = dict.fromkeys(inner.constraints, PassFail())
+        self.problem = Problem(inner.variables, inner.objectives, checks, inner.rules, inner.records)
 
     def __call__(self, params: Mapping[str, Any]) -> Outcome:
         return self._reduced(self.simulator(params))

@@ -8,6 +8,7 @@ from typing import Any
 
 from asktell import _checks
 from asktell._errors import AskTellError, import_extra, show
+from asktell.ledger._trials import Trial
 from asktell.ledger.forms._arguments import read_report
 from asktell.problem._constraints import PassFail
 from asktell.problem._problem import Problem
@@ -41,7 +42,7 @@ class StudyGenerator(_Generator):  # type: ignore[misc]
 
     def _validate_vocs(self, vocs: Any) -> None:
         if isinstance(vocs, Problem):
-            self.vocs, self._problem, self._outputs = to_vocs(vocs), vocs, list(vocs.constraints)
+            self.vocs, self._problem, self._outputs = to_vocs(vocs), vocs, vocs._outputs.told_constraints
         else:
             self.vocs, (self._problem, self._outputs) = vocs, from_vocs(vocs)
 
@@ -70,7 +71,12 @@ class StudyGenerator(_Generator):  # type: ignore[misc]
     def _ask(self, count: int) -> None:
         constants = {name: constant.value for name, constant in self.vocs.constants.items()}
         if (lacking := count - len(self._unsent)) > 0:
-            self._unsent += [{**trial.params, **constants, _ID: trial.id} for trial in self.study.ask(lacking)]
+            self._unsent += [{**self._point(trial), **constants, _ID: trial.id} for trial in self.study.ask(lacking)]
+
+    def _point(self, trial: Trial) -> dict[str, Any]:
+        """The standard has no conditional variables, so one that does not exist has its lowest value."""
+        designs = self._problem._designs
+        return {name: designs.value(column, trial.x[column]) for column, name in enumerate(designs.names)}
 
     def ingest(self, results: list[dict[str, Any]]) -> None:
         """Tell the results. A point without `_id` is an outside result."""
@@ -89,8 +95,12 @@ class StudyGenerator(_Generator):  # type: ignore[misc]
                 self.study.tell(designs, F, G)
 
     def _values(self, points: list[dict[str, Any]]) -> tuple[list[Any], list[Any]]:
-        limits = list(zip(self._outputs, self._problem.constraints.values(), strict=True))
-        F = [_pick(point, self._problem.objectives) for point in points]
+        problem = self._problem
+        limits = list(zip(self._outputs, map(problem.constraints.get, problem._outputs.told_constraints), strict=True))
+        F = [
+            _pick(point, [*problem._outputs.told_objectives, *filter(point.__contains__, problem.records)])
+            for point in points
+        ]
         G = [
             [_check(values[name]) if isinstance(kind, PassFail) else values[name] for name, kind in limits]
             for values in (_pick(point, self._outputs) for point in points)

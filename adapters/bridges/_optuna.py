@@ -4,15 +4,15 @@ import logging
 import math
 import warnings
 from collections.abc import Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from asktell._errors import AskTellError, import_extra, show
-from asktell.ledger.forms._values import read_many
 from asktell.problem._constraints import AtMost
 from asktell.problem._problem import Problem
-from asktell.problem._variables import Choice, Integer, Ordinal, Real, Variable
+from asktell.problem._variables import Choice, Integer, Ordinal, Real, Variable, identity
 from asktell.study._study import Study
 
 from ._optuna_outputs import VERDICT, by_declared_name, constraints_of, judged, name_of, objective_names, passes, senses
@@ -54,21 +54,22 @@ def from_optuna(source: Any, study: Study, *, defaults: Mapping[str, Any] | None
     designs, F, G, verdicts = [], [], [], []
     for trial in trials:
         designs.append({**(defaults or {}), **trial.params})
-        if missing := [name for name in problem.variables if name not in designs[-1]]:
+        if missing := [name for name, it in problem.variables.items() if name not in designs[-1] and not it.when]:
             raise AskTellError(
                 f"Optuna's trial {trial.number} has no value for {show(missing)}. "
                 f"Give the value that it ran with, as in defaults={{{missing[0]!r}: ...}}."
             )
         values = trial.values if trial.state.name == "COMPLETE" else trial.user_attrs.get(_VALUES)
-        F.append(None if values is None else dict(zip(names, values, strict=True)))
+        F.append(_told(problem, trial, {} if values is None else dict(zip(names, values, strict=True))))
         measured, verdict = judged(trial, problem.constraints, constrained)
-        G.append(measured)
+        G.append({name: value for name, value in measured.items() if name not in problem._formulas.names})
         verdicts.append(verdict)
     if not trials:
         return []
     notes = [trial.user_attrs.get(_NOTE, f"Optuna's trial {trial.number}") for trial in trials]
     ids = list(study.tell(designs, F, G, feasible=verdicts, note=notes))
-    ours = read_many(problem, len(trials), F, G, verdicts).feasible.tolist()
+    results = study.results()
+    ours = results.feasible[np.searchsorted(results.ids, ids)].tolist()
     judged_by_both = [(trial, passed) for trial, passed in zip(trials, ours, strict=True) if constraints_of(trial)]
     if changed := [trial.number for trial, passed in judged_by_both if passed != passes(constraints_of(trial))]:
         _log.warning(
@@ -78,30 +79,49 @@ def from_optuna(source: Any, study: Study, *, defaults: Mapping[str, Any] | None
     return ids
 
 
+def _told(problem: Problem, trial: Any, objectives: dict[str, Any]) -> dict[str, Any]:
+    """The objectives that have no formula, and the records."""
+    told = {name: value for name, value in objectives.items() if name not in problem._formulas.names}
+    for name in (name for name in told if problem._outputs.senses[name] == "target" and told[name] is not None):
+        if name not in trial.user_attrs:
+            raise AskTellError(
+                f"{name!r} has a target, and Optuna's trial {trial.number} may hold only the distance from it. "
+                "Give the measured value as a user attribute of that name."
+            )
+        told[name] = trial.user_attrs[name]
+    return told | {name: trial.user_attrs[name] for name in problem.records if name in trial.user_attrs}
+
+
 def to_optuna(study: Study, **options: Any) -> Any:
     """A new Optuna study with the results of `study`. The `options`, such as `storage`, go to `create_study`."""
     optuna = import_extra("optuna", "optuna")
     if not hasattr(optuna.trial.FrozenTrial, "constraints"):
         raise AskTellError(f"This needs Optuna 5 or later, not {optuna.__version__}. Run: pip install -U optuna")
     problem, results = study.problem, study.results()
+    # Optuna leaves out a parameter where it does not exist.
+    active = problem._designs.active(results.X)
+    designs = [dict(compress(params.items(), row)) for params, row in zip(results.params, active, strict=True)]
     distributions = {
-        name: _distribution(optuna.distributions, variable, column)
-        for (name, variable), column in zip(problem.variables.items(), results.X.T, strict=True)
+        name: _distribution(optuna.distributions, variable, [it[name] for it in designs if name in it])
+        for name, variable in problem.variables.items()
     }
     G = np.array(results.G, dtype=np.float64)
     margins = problem._outputs.margins(G)
-    # Optuna has no targets, so it gets the distance from one.
-    F = np.where(problem._outputs.targets, np.abs(problem._outputs.signed(results.F)), results.F)
+    F, records = problem._outputs.with_misses(results.F), results.records
     trials = []
     verdict = problem._column("rejected")
-    for row, (params, note) in enumerate(zip(results.params, results.notes, strict=True)):
+    for row, (params, note) in enumerate(zip(designs, results.notes, strict=True)):
         known = [(i, name) for i, name in enumerate(problem.constraints) if not np.isnan(G[row, i])]
         constraints = {name: float(margins[row, i]) for i, name in known}
         attributes: dict[str, Any] = {"asktell_id": int(results.ids[row])}
         attributes |= {
             name: bool(G[row, i]) if problem._outputs.pass_fail[i] else float(G[row, i]) for i, name in known
         }
-        has_values = np.isfinite(results.F[row]).all()
+        targets = compress(zip(problem.objectives, results.F[row].tolist(), strict=True), problem._outputs.targets)
+        attributes |= {name: value for name, value in targets if math.isfinite(value)}
+        attributes |= {name: column[row] for name, column in records.items() if column[row] is not None}
+        waits = results.partial[row] and not results._rows.rejected[row]
+        has_values = np.isfinite(results.F[row]).all() and not waits
         if results.feasible[row]:
             needs_verdict = len(known) < len(problem.constraints)
         else:
@@ -114,10 +134,10 @@ def to_optuna(study: Study, **options: Any) -> Any:
             attributes[_NOTE] = note
         trials.append(
             optuna.trial.create_trial(
-                state=optuna.trial.TrialState.COMPLETE if has_values else optuna.trial.TrialState.PRUNED,
+                state=optuna.trial.TrialState["COMPLETE" if has_values else "FAIL" if waits else "PRUNED"],
                 values=F[row].tolist() if has_values else None,
                 params=params,
-                distributions=distributions,
+                distributions={name: distributions[name] for name in params},
                 constraints=constraints,
                 user_attrs=attributes,
             )
@@ -153,11 +173,15 @@ def _variable(seen: list[Any]) -> Variable:
     return Real(low, high, log=last.log, step=last.step if one_grid else None)
 
 
-def _distribution(distributions: Any, variable: Variable, column: Any) -> Any:
-    """Optuna refuses a value outside its distribution, so the range takes in results that lie beyond the bounds."""
+def _distribution(distributions: Any, variable: Variable, values: list[Any]) -> Any:
+    """Optuna refuses a value outside its distribution, so that takes in results beyond the bounds or off the grid."""
     if isinstance(variable, Ordinal | Choice):
-        return distributions.CategoricalDistribution(variable.values)
-    low, high = float(column.min(initial=variable.low)), float(column.max(initial=variable.high))
-    if isinstance(variable, Integer):
-        return distributions.IntDistribution(math.floor(low), math.ceil(high))
-    return distributions.FloatDistribution(low, high, log=variable.log and low > 0, step=variable.step)
+        return distributions.CategoricalDistribution(
+            [*{identity(it): it for it in (*variable.values, *values)}.values()]
+        )
+    low, high = min([variable.low, *values]), max([variable.high, *values])
+    if isinstance(variable, Integer) and all(float(value).is_integer() for value in values):
+        return distributions.IntDistribution(int(low), int(high), log=variable.log and low > 0)
+    step = getattr(variable, "step", None)
+    on_grid = step and all(abs(math.remainder(value - variable.low, step)) < 1e-9 * step for value in values)
+    return distributions.FloatDistribution(low, high, log=variable.log and low > 0, step=step if on_grid else None)

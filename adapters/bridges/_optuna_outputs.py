@@ -35,7 +35,7 @@ def objective_names(source: Any, problem: Problem) -> list[str]:
                     f"in the place of {in_its_place!r}, but looks like {nearest!r}. Give them the same names, in the "
                     "Problem or with set_metric_names()."
                 )
-    if (declared := [problem.objectives[name] for name in names]) != senses(source):
+    if (declared := ["max" if problem._outputs.senses[name] == "max" else "min" for name in names]) != senses(source):
         raise AskTellError(
             f"The Optuna study's directions are {senses(source)}, but the objectives {show(names)} are {declared}. "
             "Declare the same objectives, in the same order."

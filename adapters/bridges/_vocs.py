@@ -7,7 +7,7 @@ import numpy as np
 
 from asktell import _checks
 from asktell._errors import AskTellError, import_extra, show
-from asktell.problem._constraints import AtLeast, AtMost, Constraint, EqualTo
+from asktell.problem._constraints import AtLeast, AtMost, Between, Constraint, EqualTo
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Real, Variable
 
@@ -19,10 +19,14 @@ class GeneratorError(AskTellError, ValueError):
 
 
 def to_vocs(problem: Problem) -> Any:
+    """It has no formulas, which the caller need not know, and no targets, whose values become observables."""
+    outputs = problem._outputs
+    senses = {name: outputs.senses[name] for name in outputs.told_objectives}
     return standard.VOCS(
         variables={name: _field(variable) for name, variable in problem.variables.items()},
-        objectives={name: "MINIMIZE" if sense == "min" else "MAXIMIZE" for name, sense in problem.objectives.items()},
-        constraints={name: _limit(kind) for name, kind in problem.constraints.items()},
+        objectives={name: f"{sense.upper()}IMIZE" for name, sense in senses.items() if sense != "target"},
+        constraints={name: _limit(problem.constraints[name]) for name in outputs.told_constraints},
+        observables={name for name, sense in senses.items() if sense == "target"} | set(problem._formulas.records),
     )
 
 
@@ -80,6 +84,8 @@ def _field(variable: Variable) -> Any:
 def _limit(kind: Constraint) -> list[Any]:
     if isinstance(kind, AtMost | AtLeast):
         return ["LESS_THAN" if isinstance(kind, AtMost) else "GREATER_THAN", kind.value]
+    if isinstance(kind, Between):
+        return ["BOUNDS", kind.low, kind.high]
     if isinstance(kind, EqualTo):
         return ["BOUNDS", kind.value - kind.tol, math.nextafter(kind.value + kind.tol, math.inf)]
     return ["GREATER_THAN", 0.5]  # the standard has numbers only, and True is stored as 1

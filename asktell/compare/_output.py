@@ -87,7 +87,7 @@ def _true_front(subject: Subject) -> Floats | None:
     except AskTellError:  # that of this member of the suite is not known
         return None
     points = _inputs.points(front, f"The true front of {subject.label}", len(subject.problem.objectives))
-    return points if len(points) else None
+    return subject.problem._outputs.with_misses(points) if len(points) else None
 
 
 def _pictures(contest: Contest) -> list[str]:

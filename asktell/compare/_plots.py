@@ -40,7 +40,9 @@ def fronts_figure(contest: Contest, scores: dict[str, Floats]) -> Any:
     everything = np.vstack([contest.reference, *shown.values()])
     low, high = (everything.min(axis=0), everything.max(axis=0)) if len(everything) else (np.zeros(m), np.ones(m))
     margin = 0.04 * np.where(high > low, high - low, np.where(low != 0, np.abs(low), 1.0))
-    labels = [f"{name} ({sense})" for name, sense in contest.objectives.items()]
+    labels = [
+        f"{name} ({'off its target' if sense == 'target' else sense})" for name, sense in contest.objectives.items()
+    ]
     for position, (name, F) in enumerate(shown.items()):
         axes = figure.add_subplot(rows, columns, position + 1, projection="3d" if m == 3 else None)
         axes.set_title(fill(name if len(F) else f"{name}: nothing feasible", 45))

@@ -103,12 +103,12 @@ def _record(study: Study) -> dict[str, Any]:
     status, results, population = study.status(), study.results(), study.population()
     if not status.told:
         raise AskTellError("Every evaluation failed. `asktell run` on the same simulator shows why.")
-    signs = study.problem._outputs.signs
+    signs, with_misses = study.problem._outputs.signs, study.problem._outputs.with_misses
     evaluations = np.unique(np.linspace(0, status.budget, _CHECKPOINTS + 1).round().astype(np.int64))
     evaluations = evaluations[evaluations > 0]
     asked = np.sort(np.concatenate([results.ids, study.failed().ids]))
     eligible = results.feasible & (study.problem._outside(results.X) == 0)
-    F, spent = results.F[eligible], np.searchsorted(asked, results.ids[eligible]) + 1
+    F, spent = with_misses(results.F[eligible]), np.searchsorted(asked, results.ids[eligible]) + 1
     front, fronts = F[:0], []
     for new in np.split(F, np.searchsorted(spent, evaluations[:-1], side="right")):
         front = np.vstack([front, new])
@@ -116,7 +116,7 @@ def _record(study: Study) -> dict[str, Any]:
         fronts.append(thinned(front))
     return {
         "front": front,
-        "population": population.F[population.feasible],
+        "population": with_misses(population.F[population.feasible]),
         "evaluations": evaluations,
         "fronts": np.vstack(fronts),
         "front_sizes": [len(points) for points in fronts],

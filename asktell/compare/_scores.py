@@ -17,7 +17,10 @@ _MOST_POINTS = 1000
 
 @dataclass(frozen=True)
 class Run:
-    """What one algorithm found with one seed. All points are feasible, and in the user's units and signs."""
+    """What one algorithm found with one seed. All points are feasible, and in the user's units and signs.
+
+    An objective that has a target is the distance from it.
+    """
 
     found: Floats
     """The set that is judged."""
@@ -37,7 +40,7 @@ class Contest:
 
     @cached_property
     def signs(self) -> Floats:
-        return np.array([1.0 if sense == "min" else -1.0 for sense in self.objectives.values()])
+        return np.array([-1.0 if sense == "max" else 1.0 for sense in self.objectives.values()])
 
     @cached_property
     def reference(self) -> Floats:

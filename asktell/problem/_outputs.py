@@ -129,6 +129,10 @@ class Outputs:
         F: Floats = (signed + self._offsets) * self.signs
         return F
 
+    def with_misses(self, F: Floats) -> Floats:
+        """`F` with the distance from each target in place of its value, for tools that know only less and more."""
+        return np.where(self.targets, np.abs(self.signed(F)), F)
+
     def minimised(self, F: Floats) -> Floats:
         """`F` with every objective to be minimised, and all of a row infinite unless all of it is finite."""
         canonical = self.signed(F)

@@ -12,11 +12,17 @@ MOEAD_FAMILY = ["moead-acdp", "cic-moead", "moead-cdp", "moead-epsilon", "moead-
 # Ours, pymoo's counterpart, and how many times as fast ours should be with two objectives.
 CASES = [("nsga2", "nsga2", 15), ("ctaea", "ctaea", 30), *((name, "moead", 50) for name in MOEAD_FAMILY)]
 CONVERGED = 0.05
+# At their papers' rate of 1 these move every variable at once, and with five objectives converge far more slowly.
+BY_DIFFERENCES = {name: {"crossover_rate": 0.2} for name in MOEAD_FAMILY if name != "cic-moead"}
+
+
+def own_options(algorithm, n_objectives):
+    return BY_DIFFERENCES.get(algorithm, {}) if n_objectives > 2 else {}
 
 
 def run_ours(algorithm, n_objectives, seed, evaluations=EVALUATIONS):
     function, started = Sphere(n_objectives), clock()
-    options = {"population": POPULATION}
+    options = {"population": POPULATION} | own_options(algorithm, n_objectives)
     study = at.Study(problem(n_objectives), algorithm=algorithm, budget=evaluations, seed=seed, options=options)
     while batch := study.ask(POPULATION):
         study.tell(batch, *function(batch.X))
@@ -80,7 +86,8 @@ def rows(n_objectives):
         for name, peer, least in rivals:
             ratio, converged = peer.seconds / ours.seconds, ours.gap <= max(CONVERGED, 2 * peer.gap)
             yield (
-                f"`{algorithm}`, {n_objectives} objectives",
+                f"`{algorithm}`, {n_objectives} objectives"
+                + ", `crossover_rate=0.2`" * bool(own_options(algorithm, n_objectives)),
                 f"{ours.seconds * 1e6:.1f} µs (gap {ours.gap:.3f})",
                 f"{name} {peer.seconds * 1e6:.1f} µs (gap {peer.gap:.3f})",
                 f"{ratio:.{int(ratio < 10)}f} times as fast",

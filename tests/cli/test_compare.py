@@ -17,6 +17,7 @@ from asktell import adapters, analysis
 from asktell._processes import is_running
 from asktell.cli import main
 from asktell.compare._plan import read_plan
+from tests.support.cli import asktell
 
 SUITE = shlex.split(
     "compare -a nsga2 -a NSGA-II:population=8 -p c2dtlz2:r=0.5,m=2 -p ibeam --budget 200 --option population=20"
@@ -234,3 +235,14 @@ def test_a_missing_plotting_library_is_noticed_before_any_run(here, capsys, monk
     assert main(SUITE) == 2
     assert '".[plot]"' in capsys.readouterr().err
     assert not Path("comparison").exists()
+
+
+def test_a_target_is_scored_by_the_distance_from_it():
+    Path("model.py").write_text("def evaluate(params):\n    return {'gloss': 100 * params['x']}\n")
+    Path("aim.toml").write_text(
+        '[variables]\nx = { type = "real", low = 0, high = 1 }\n[objectives]\ngloss = { target = 60 }\n'
+        '[simulator]\npython = "model.py:evaluate"\n'
+    )
+    asktell("compare -a random -p aim.toml --budget 60 --seeds 1 --no-plots --out aimed")
+    (saved,) = Path("aimed").rglob("*.npz")
+    assert 0 <= np.load(saved)["front"].item() < 5
