@@ -6,6 +6,7 @@ BIN = $(abspath $(VENV))/bin
 
 demo: $(VENV)/.core
 	$(BIN)/asktell run examples/ibeam.toml
+	$(BIN)/asktell front ibeam.db
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest -n auto --maxprocesses 4

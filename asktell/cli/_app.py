@@ -21,6 +21,7 @@ from asktell.cli import (
     _export,
     _front,
     _history,
+    _init,
     _list,
     _manage,
     _predict,
@@ -37,6 +38,7 @@ from asktell.cli._json_output import OWN_PROCESS
 from asktell.cli._wording import in_command_words, without_password
 
 _COMMANDS: dict[str, Callable[..., None]] = {
+    "init": _init.init,
     "run": _run.run,
     "check": _check.check,
     "create": _run.create,
@@ -141,6 +143,10 @@ def _asktell(
     ] = False,
 ) -> None:
     """Find the trade-offs of a design that only a simulator, a test rig or a person can judge.
+
+    To start, answer a few questions, or take an example:
+      asktell init
+      asktell init --example ibeam
 
     With a simulator:
       asktell run beam.toml

@@ -34,8 +34,9 @@ def check(
     Shows the input that was written and where each value was read. Nothing is stored, and no budget is spent.
 
     Examples:
-      asktell check examples/command.toml
-      asktell check examples/command.toml wire=4 turns=8
+      asktell init --example command
+      asktell check command.toml
+      asktell check command.toml wire=4 turns=8
     """
     from asktell.study_file import _check
     from asktell.study_file._reading import load_study_file

@@ -64,7 +64,8 @@ def compare(
 
     Examples:
       asktell compare -a nsga2 -a ctaea -p MW1 -p C2-DTLZ2:m=5 --budget 20000 --workers 4
-      asktell compare -a auto -a nsga2:population=20 -p examples/command.toml --seeds 5
+      asktell init --example command
+      asktell compare -a auto -a nsga2:population=20 -p command.toml --seeds 5
     """
     from asktell.compare import _output, _plan, _pool, _runs
     from asktell.compare._scores import INDICATORS

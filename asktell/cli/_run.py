@@ -57,7 +57,8 @@ def run(
     Creates the study, or resumes it. Stop it at any time: the same command goes on where it was.
 
     Example:
-      asktell run examples/ibeam.toml --workers 4
+      asktell init --example ibeam
+      asktell run ibeam.toml --workers 4
     """
     from asktell.running._engines import dask_client
 
@@ -109,7 +110,8 @@ def create(
     Running it again loses nothing, and takes over a larger budget.
 
     Example:
-      asktell create examples/by_hand.toml
+      asktell init --example by_hand
+      asktell create by_hand.toml
     """
     study_file = _load(file)
     with _open(study_file, db, budget, name, accept_changes) as study:

@@ -207,7 +207,7 @@ class CellReader:
         raise AskTellError(self._damage(cell) or f"{show(cell)} is not one of {show(list(variable.values))}.{option}")
 
     def _resembles(self, value: Any, cell: Any) -> bool:
-        if isinstance(cell, str) and _folded(cell) == _folded(str(value)):
+        if isinstance(cell, str) and folded(cell) == folded(str(value)):
             return True
         if isinstance(value, bool) or (isinstance(value, str) and value.lower() in ("true", "false")):
             verdict = verdict_of(cell) if isinstance(cell, str) else cell
@@ -255,5 +255,5 @@ def _is_written(value: Any, cell: Any) -> bool:
     return bool(value == cell) and isinstance(value, bool) == isinstance(cell, bool)
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", unguarded(text.strip())).casefold().split())

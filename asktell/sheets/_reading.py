@@ -10,7 +10,7 @@ from asktell import _limits
 from asktell._errors import AskTellError, show
 from asktell._files import read_bytes, text_of
 from asktell.sheets._cells import Formula
-from asktell.sheets._table import Headings, Row, Table, numbered, oversized
+from asktell.sheets._table import Headings, Row, SomeHeadings, Table, numbered, oversized
 
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\n"])"?[,;\t ]*\n', re.IGNORECASE)
@@ -18,16 +18,30 @@ _LINE = re.compile(r".*\n|.+")
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def read_table(path: Path, names: Collection[str], *, sheet: str | None = None, encoding: str | None = None) -> Table:
+def read_table(
+    path: Path,
+    names: Collection[str],
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    among_others: bool = False,
+) -> Table:
     """The table whose header has the most of `names`. The kind of file is told by its content."""
-    return table_in(read_bytes(path, _limits.SHEET_BYTES, "a sheet"), str(path), names, sheet=sheet, encoding=encoding)
+    data = read_bytes(path, _limits.SHEET_BYTES, "a sheet")
+    return table_in(data, str(path), names, sheet=sheet, encoding=encoding, among_others=among_others)
 
 
 def table_in(
-    data: bytes, path: str, names: Collection[str], *, sheet: str | None = None, encoding: str | None = None
+    data: bytes,
+    path: str,
+    names: Collection[str],
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    among_others: bool = False,
 ) -> Table:
-    """`path` names the file in messages."""
-    headings = Headings(names)
+    """`path` names the file in messages. With `among_others`, `names` are only a few of its headings."""
+    headings = SomeHeadings(names) if among_others else Headings(names)
     try:
         if data.startswith(_OLD_OFFICE):
             raise AskTellError("It is an old .xls file or has a password. Save it as .xlsx, without a password.")
@@ -41,7 +55,8 @@ def table_in(
     except AskTellError as error:
         raise AskTellError(f"Cannot read {path}: {error}") from error.__cause__
     if table is None:
-        raise AskTellError(f"{path} has no row of headings such as {show(list(names))}. Add one above the values.")
+        such = f" such as {show(list(names))}" if names else ""
+        raise AskTellError(f"{path} has no row of headings{such}. Add one above the values.")
     return table
 
 

@@ -62,6 +62,20 @@ class Headings:
         return max(scored, key=lambda pair: pair[0], default=(0, None))
 
 
+class SomeHeadings(Headings):
+    """For a table of which only some headings are known, or none: its header is the row with the most words."""
+
+    def score(self, row: Row) -> int:
+        if self._exact and not super().score(row):
+            return 0
+        return len({cell for cell in row.cells if isinstance(cell, str) and any(map(str.isalpha, cell))})
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    name = _UNIT.sub("", heading.strip()[: 2 * _limits.NAME_CHARACTERS])
+    return (name, unit_of(heading)) if name else (heading.strip(), "")
+
+
 def unit_of(heading: object) -> str:
     found = _UNIT.search(str(heading).strip()[: 2 * _limits.NAME_CHARACTERS])
     return found[1][1:-1].strip() if found else ""

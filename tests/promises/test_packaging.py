@@ -10,4 +10,6 @@ def test_the_wheel_gets_every_folder_of_source():
         for package, folder in settings["package-dir"].items()
         for source in (ROOT / folder).rglob("*.py")
     }
-    assert found == set(settings["packages"])
+    # The examples' folders are data, which is taken whole.
+    assert {name for name in found if not name.startswith("asktell.examples.")} == set(settings["packages"])
+    assert settings["package-data"]["asktell.examples"] == ["**/*"]
