@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from asktell._errors import StorageError, import_extra
 from asktell.storage import _schema, _statements
 from asktell.storage._database import CutOffError, Database
+from asktell.storage._silence import watch_for_silence
 from asktell.storage._urls import is_secret, without_secrets
 from asktell.storage._waiting import Wait
 
@@ -25,12 +26,14 @@ _CONNECTION_DEFAULTS = {
     "keepalives_idle": "30",  # these three notice a server that has vanished within a minute
     "keepalives_interval": "10",
     "keepalives_count": "3",
+    "tcp_user_timeout": "30000",  # they do not while something sent is unanswered, which Linux repeats for 15 minutes
 }
 _SESSION_SETTINGS = f"""
 SET search_path = {SCHEMA};
 SET extra_float_digits = 3;
 -- A client that vanishes or is suspended must not keep the study locked.
 SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3;
+SELECT set_config('tcp_user_timeout', '30s', false) WHERE current_setting('tcp_user_timeout', true) IS NOT NULL;
 SET idle_in_transaction_session_timeout = '10min';
 -- Every statement is a look-up by key. A plan made while the tables were tiny would scan them once they are not.
 SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_hashjoin = off; SET enable_mergejoin = off;
@@ -78,6 +81,7 @@ class PostgreSQL(Database):
         while True:
             try:
                 super()._open()
+                watch_for_silence(self._cursor.connection, self)
                 self._cursor.execute(_SESSION_SETTINGS)
                 self._has_connected = True
                 return

@@ -12,7 +12,7 @@ QUIET_SECONDS = 3.0
 """Turns among a study's own writers are shorter than this, and not worth a word."""
 
 
-class _Patient(Protocol):
+class Patient(Protocol):
     location: str
     patience: float
 
@@ -20,7 +20,7 @@ class _Patient(Protocol):
 class Wait:
     """It counts from its creation. It sleeps in short turns, so that Ctrl-C and a change of patience reach it."""
 
-    def __init__(self, database: _Patient) -> None:
+    def __init__(self, database: Patient) -> None:
         self._database = database
         self._started = time.monotonic()
         self._announced = False
