@@ -98,3 +98,13 @@ def test_the_design_meets_the_rules_and_records_and_formulas_are_shown(monkeypat
     assert reply["result"]["F"]["cost"] == pytest.approx(6 * reply["params"]["width"])
     assert re.search("nodes = 2 +from stdout.txt", asktell("check s.toml").out)
     assert "width <= 20" in refused("check s.toml width=30")
+
+
+def test_the_timeout_of_the_study_holds_and_what_was_written_is_still_shown():
+    Path("s.toml").write_text(f"[study]\ntimeout = 60\n{FILE}")
+    assert "stress = 15  from table.csv" in asktell("check s.toml").out
+    Path("s.toml").write_text(f"[study]\ntimeout = 1\n{FILE}")
+    Path("solve.py").write_text(f"import time\ntime.sleep(20)\n{SOLVER}")
+    reply = asktell("check s.toml", 2)
+    assert "stopped after the timeout of 1 s" in reply.err
+    assert "Written to deck:\n     2  WIDTH 30.0" in reply.out
