@@ -26,6 +26,7 @@ nav:
       - Changing the problem: revising.md
       - Old results: warm-start.md
       - Many workers: workers.md
+      - A cluster: cluster.md
       - PostgreSQL: postgresql.md
       - The web page: web-page.md
   - Deciding:

@@ -1,6 +1,7 @@
 """`asktell run` and `asktell create`: from a study file to a study."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -36,7 +37,10 @@ def run(
     file: _File,
     db: _Db = None,
     budget: _Budget = None,
-    workers: Annotated[int, typer.Option("--workers", metavar="N", help="Designs to evaluate at once.")] = 1,
+    workers: Annotated[
+        int | None,
+        typer.Option("--workers", metavar="N", help="Designs to evaluate at once. Default: 1, or the cluster's jobs."),
+    ] = None,
     scheduler: Annotated[
         str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Evaluate on this Dask cluster.")
     ] = None,
@@ -47,6 +51,9 @@ def run(
         int | None,
         typer.Option("--patience", metavar="N", help="Stop after this many results that did not improve the front."),
     ] = None,
+    local: Annotated[
+        bool, typer.Option("--local", help="Evaluate on this machine, not on the file's cluster.")
+    ] = False,
     name: _Name = None,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")] = False,
     as_json: Json = False,
@@ -69,12 +76,19 @@ def run(
             f"{file} has no [simulator], so there is nothing to run. Add one; or, to evaluate by hand, "
             f"start with: asktell {quoted(['create', str(file)])}"
         )
-    given: dict[str, object] = {"--db": db, "--budget": budget, "--workers": None if workers == 1 else workers}
+    if local and scheduler is not None:
+        raise AskTellError("--local and --scheduler name two places to evaluate. Give one.")
+    cluster = None if local else study_file.cluster
+    if cluster and workers is not None:
+        cluster = replace(cluster, jobs=workers)
+    given: dict[str, object] = {"--db": db, "--budget": budget, "--workers": workers}
     given |= {"--scheduler": scheduler, "--time-limit": time_limit, "--patience": patience, "--name": name}
     again = quoted(["run", str(file), *(str(word) for pair in given.items() if pair[1] is not None for word in pair)])
+    again += " --local" * local
+    workers = 1 if workers is None else workers
     with ExitStack() as stack:
         stack.callback(getattr(simulator, "close", lambda: None))
-        executor = None if scheduler is None else stack.enter_context(dask_client(scheduler))
+        executor = cluster if scheduler is None else stack.enter_context(dask_client(scheduler))
         study = stack.enter_context(_open(study_file, db, budget, name, accept_changes))
         if not quiet and (before := study.status()).asked and not before.done:
             note(f"Resuming {where}, which holds {counted(before.told, 'result')}.")

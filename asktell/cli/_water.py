@@ -11,6 +11,7 @@ from asktell.ledger._earlier import as_stored
 from asktell.ledger.forms._values import read_outcomes
 from asktell.study._study import Study
 from asktell.study_file._reading import load_study_file
+from asktell.study_file._simulator_record import what_has_changed
 
 if TYPE_CHECKING:
     from asktell.adapters.water._base import WaterSimulator
@@ -32,6 +33,9 @@ def network(
     ] = False,
     name: Name = DEFAULT_NAME,
     as_json: Json = False,
+    accept_changes: Annotated[
+        bool, typer.Option("--accept-changes", help="Write it although the network or its options have changed.")
+    ] = False,
 ) -> None:
     """Write a design of a water study as an EPANET file, or draw it as a map.
 
@@ -41,7 +45,7 @@ def network(
     if inp is None and picture is None:
         raise AskTellError("Say what to write: --inp design.inp, --map design.png, or both.")
     with open_study(db, name) as study:
-        simulator = _simulator(study_file or _beside(db), study)
+        simulator = _simulator(study_file or _beside(db), study, accept_changes)
         params, feasible = _design(study, trial, command_line("front", db, name))
     written = {}
     if inp is not None:
@@ -65,16 +69,21 @@ def _beside(db: str) -> Path:
     return path
 
 
-def _simulator(path: Path, study: Study) -> "WaterSimulator":
+def _simulator(path: Path, study: Study, accept_changes: bool) -> "WaterSimulator":
     from asktell.adapters.water._base import WaterSimulator
 
-    loaded = load_study_file(path).simulator
+    file = load_study_file(path)
+    loaded = file.simulator
     simulator = getattr(loaded, "simulator", loaded)  # pass_fail = true may wrap it
     if not isinstance(simulator, WaterSimulator):
         raise AskTellError(f"{path} has no water network. Its simulator must be pipe-sizing, pescara or anytown.")
     given = as_stored(getattr(loaded, "problem", simulator.problem), study.problem.to_dict(), "the database")
     if difference := given._difference(study.problem):
         raise AskTellError(f"The database is not that of {path}: {difference}. Give the study file that made it.")
+    if changed := what_has_changed(study._ledger, file._record()):
+        if not accept_changes:
+            raise AskTellError(f"{changed} Undo the change, or write the design all the same with --accept-changes.")
+        note(changed)
     return simulator
 
 

@@ -1,6 +1,7 @@
 """Where evaluations run side by side: in worker processes, on an executor, or on a Dask cluster."""
 
 import asyncio
+import logging
 import math
 import os
 import secrets
@@ -8,9 +9,9 @@ import sys
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -19,7 +20,10 @@ from asktell._errors import AskTellError, import_extra, show
 from asktell.running._evaluator import Attempt, Evaluator, failure_of
 from asktell.running._worker import Worker, pack, unpack
 
+_log = logging.getLogger("asktell")
+
 _RECOUNT_SECONDS = 1.0
+_QUIET_SECONDS = 2.0
 _CONNECT_SECONDS = 10
 
 Job: TypeAlias = Future[Attempt]
@@ -62,16 +66,24 @@ def engine_for(evaluator: Evaluator, workers: int, executor: Any, timeout: float
     )
 
 
-def dask_client(address: str) -> Any:
-    """A client of the Dask scheduler at `address`, which is a context manager."""
+@contextmanager
+def dask_client(address: str) -> Iterator[Any]:
+    """A client of the Dask scheduler at `address`."""
     distributed = import_extra("distributed", "dask")
     try:
-        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise AskTellError(
             f"There is no Dask scheduler at {show(address)} ({error}). "
             "Start one with `dask scheduler`, and give the address that it prints."
         ) from error
+    with ExitStack() as stack:
+        try:
+            yield client
+        finally:
+            if client.status != "running":  # closing it as it tries to reconnect logs tracebacks that hide our error
+                stack.enter_context(distributed.utils.silence_logging_cmgr(logging.CRITICAL))
+            client.close()
 
 
 def _unusable(error: Exception) -> AskTellError:
@@ -133,6 +145,7 @@ class _Dask(Engine):
     def __init__(self, client: Any, task: "_Task", slots: int | None) -> None:
         self._client, self._task, self._fixed = client, task.shipped(), slots
         self._threads, self._counted = 1, -math.inf
+        self._complain_at = time.monotonic() + _QUIET_SECONDS
 
     @contextmanager
     def _connected(self) -> Iterator[None]:
@@ -148,15 +161,24 @@ class _Dask(Engine):
 
     def slots(self) -> int:
         """Workers come and go. With none, one job still waits, which makes an adaptive cluster start some."""
-        if self._fixed is None and time.monotonic() > self._counted + _RECOUNT_SECONDS:
+        if time.monotonic() > self._counted + _RECOUNT_SECONDS:
             with suppress(AskTellError), self._connected():
                 self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+                if self._threads:
+                    self._complain_at = self._counted + _QUIET_SECONDS
+                elif self._counted > self._complain_at:
+                    _log.warning("The Dask cluster has no workers. Waiting for one to join.")
+                    self._complain_at = math.inf
         return self._fixed or max(self._threads, 1)
 
     def submit(self, ids: Ints, X: Floats) -> Job:
         with self._connected():
-            remote = self._client.submit(self._task, ids, X, key=f"asktell-{secrets.token_hex(16)}")
-            return asyncio.run_coroutine_threadsafe(_fetched(remote, ids), self._client.loop.asyncio_loop)
+            return submit_to_dask(self._client, self._task, ids, X)
+
+
+def submit_to_dask(client: Any, task: Callable[[Ints, Floats], Attempt], ids: Ints, X: Floats) -> Job:
+    remote = client.submit(task, ids, X, key=f"asktell-{secrets.token_hex(16)}")
+    return asyncio.run_coroutine_threadsafe(_fetched(remote, ids), client.loop.asyncio_loop)
 
 
 async def _fetched(remote: Any, ids: Ints) -> Attempt:

@@ -35,6 +35,8 @@ class Attempt:
     seconds: float = 0.0
     dropped: set[str] = field(default_factory=set)
     """The outputs that the study has no place for."""
+    worker: str = ""
+    """On a batch system, the job that made it."""
 
 
 Evaluation: TypeAlias = Callable[[Ints, Floats], Attempt]

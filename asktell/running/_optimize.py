@@ -5,6 +5,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,7 @@ from asktell.ledger._ledger import Ledger
 from asktell.problem._problem import Problem
 from asktell.running._baseline import Baseline
 from asktell.running._batching import Batching, batching_for
-from asktell.running._engines import engine_for
+from asktell.running._engines import Engine, engine_for
 from asktell.running._evaluator import Evaluation, Evaluator
 from asktell.running._heartbeat import Heartbeat
 from asktell.running._interrupts import Interrupts
@@ -24,6 +25,8 @@ from asktell.running._progress import reporting
 from asktell.running._run import Run
 from asktell.running._stopping import Stopping
 from asktell.running._worker import Worker, pack
+from asktell.running.cluster._engine import ClusterEngine
+from asktell.running.cluster._settings import Cluster
 from asktell.storage._contract import Store
 from asktell.storage._sql import SqlStore
 
@@ -81,7 +84,7 @@ def _drive(run: Run, ledger: Ledger, evaluator: Evaluator, workers: int, executo
     alone = workers == 1 and executor is None
     batching = Batching() if alone and not evaluator.vectorized else run.interrupts.allowing(batching_for, ledger)
     if not alone:
-        with closing(engine_for(evaluator, workers, executor, timeout)) as engine:
+        with closing(_engine(run, evaluator, workers, executor, timeout)) as engine:
             SideBySide(run, engine, batching, vectorized=evaluator.vectorized).drive()
     elif timeout is None:
         _in_turn(run, evaluator, batching)
@@ -89,6 +92,13 @@ def _drive(run: Run, ledger: Ledger, evaluator: Evaluator, workers: int, executo
         with Worker(pack(evaluator), timeout) as worker:
             _in_turn(run, worker, batching)
     run.stop_if_broken()
+
+
+def _engine(run: Run, evaluator: Evaluator, workers: int, executor: Any, timeout: float | None) -> Engine:
+    if not isinstance(executor, Cluster):
+        return engine_for(evaluator, workers, executor, timeout)
+    cluster = replace(executor, jobs=workers) if workers > 1 else executor
+    return ClusterEngine(cluster, evaluator, timeout, run.remaining)
 
 
 def _in_turn(run: Run, evaluation: Evaluation, batching: Batching) -> None:

@@ -52,6 +52,7 @@ class Run:
         self.breaker = Breaker(header.trials, header.told, header.failed)
         self.finished = finished(header)
         """The study's count of finished trials, when this run last looked."""
+        self._budget = header.budget
         self._next_sweep = -math.inf
         self._failures = 0
         self._said_waiting = False
@@ -68,6 +69,10 @@ class Run:
         )
         self._baseline.mark_among(batch.ids, batch.X)
         return batch
+
+    def remaining(self) -> int:
+        """How many more trials this run may finish, at most."""
+        return 0 if self._stopping.reason else self._budget - self.finished
 
     def wait_for_more(self) -> bool:
         """With nothing running and nothing to ask: whether it is worth asking again, after a wait if need be."""
@@ -140,7 +145,7 @@ class Run:
                     _open_trials.fail(store, header, {trial: hold}, reason, retry=retry)
                     if not retry or hold.failures >= header.retries:
                         given_up.append(trial)
-            self.finished = finished(header)
+            self.finished, self._budget = finished(header), header.budget
         return given_up
 
     def _tell(self, header: Header, report: Report) -> None:

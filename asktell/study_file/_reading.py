@@ -15,13 +15,15 @@ from asktell._errors import AskTellError, show, suggest
 from asktell._files import read_bytes, text_of
 from asktell.ledger._ledger import DEFAULT_NAME
 from asktell.problem._problem import Problem
+from asktell.running.cluster._settings import Cluster
 from asktell.storage._open import Storage, find_store
 from asktell.study._study import Study
+from asktell.study_file._cluster import read_cluster
 from asktell.study_file._simulator_record import check_record, record_of
 
 _PROBLEM_TABLES = ("variables", "objectives", "constraints")
 _LISTS = ("rules", "records")
-_TABLES = ("study", *_PROBLEM_TABLES, *_LISTS, "simulator")
+_TABLES = ("study", *_PROBLEM_TABLES, *_LISTS, "simulator", "cluster")
 _SETTINGS = ("algorithm", "budget", "seed", "name", "lease", "retries", "options", "timeout")
 
 # What TOML's own error means, by the look of the line that it is on.
@@ -57,6 +59,8 @@ class StudyFile:
         with _inside(str(self.path)):
             self._declared = Problem.from_dict(parts | self._lists) if any(parts.values()) else None
         self._simulator_table: dict[str, Any] = tables.get("simulator", {})
+        with _inside(f"{self.path}, [cluster]"):
+            self._cluster = read_cluster(tables["cluster"], self.path) if "cluster" in tables else None
 
     @cached_property
     def simulator(self) -> Callable[..., Any] | None:
@@ -93,6 +97,11 @@ class StudyFile:
     def timeout(self) -> float | None:
         return self._settings.get("timeout")
 
+    @property
+    def cluster(self) -> Cluster | None:
+        """What `Study.optimize` takes as its executor, to evaluate in batch jobs. None without a table [cluster]."""
+        return self._cluster
+
     def open(
         self, db: Storage = None, *, budget: int | None = None, name: str | None = None, accept_changes: bool = False
     ) -> Study:
@@ -104,7 +113,7 @@ class StudyFile:
         problem, where = self.problem, self.default_db if db is None else db
         if not self._simulator_table:
             return Study(problem, where, **settings)
-        record = record_of(self._simulator_table, self.path.absolute().parent)
+        record = self._record()
         if (store := find_store(where, _checks.name(settings["name"], "The study's name"))) is not None:
             store.close()
             # Before the settings are taken over, so that a refusal leaves the study as it was.
@@ -117,6 +126,9 @@ class StudyFile:
             check_record(study._ledger, record, accept=accept_changes)
             stack.pop_all()
         return study
+
+    def _record(self) -> dict[str, Any]:
+        return record_of(self._simulator_table, self.path.absolute().parent)
 
 
 def load_study_file(path: str | os.PathLike[str]) -> StudyFile:

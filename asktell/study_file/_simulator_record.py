@@ -44,15 +44,11 @@ def record_of(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
 def check_record(ledger: Ledger, record: dict[str, Any], *, accept: bool) -> None:
     """Store the record, after naming how it differs from the one that the study's results were made with."""
     store = ledger.store
-    with store.transaction(write=False) as header:
-        records = [event.detail for event in store.events_of_kind("configured") if "simulator" in event.detail]
-        has_results = header.told > 0
-    if records:
-        if not (changes := _changes(records[-1], record)):
+    if last := _last_record(ledger):
+        if not (found := what_has_changed(ledger, record)):
             return
-        listed = "; ".join(changes[:_CHANGES_SHOWN]) + "; and more" * (len(changes) > _CHANGES_SHOWN)
-        found = f"The results in {store.location} come from a simulator that has since changed: {listed}."
-        if has_results and not accept and (_is_built_in(record) or _is_built_in(records[-1])):
+        has_results = ledger.header().told > 0
+        if has_results and not accept and (_is_built_in(record) or _is_built_in(last)):
             raise ConflictError(
                 f"{found} Undo the change, or start a new study with --db or --name. "
                 "If the old results still hold, go on with --accept-changes."
@@ -61,6 +57,20 @@ def check_record(ledger: Ledger, record: dict[str, Any], *, accept: bool) -> Non
             _log.warning("%s They are kept. If they no longer hold, start a new study with --db or --name.", found)
     with store.transaction(write=True):
         store.add_event("configured", None, record)
+
+
+def what_has_changed(ledger: Ledger, record: dict[str, Any]) -> str | None:
+    """A sentence on how `record` differs from the study's, if the study has one and it does."""
+    if not (last := _last_record(ledger)) or not (changes := _changes(last, record)):
+        return None
+    listed = "; ".join(changes[:_CHANGES_SHOWN]) + "; and more" * (len(changes) > _CHANGES_SHOWN)
+    return f"The results in {ledger.store.location} come from a simulator that has since changed: {listed}."
+
+
+def _last_record(ledger: Ledger) -> dict[str, Any] | None:
+    with ledger.store.transaction(write=False):
+        records = [event.detail for event in ledger.store.events_of_kind("configured") if "simulator" in event.detail]
+    return records[-1] if records else None
 
 
 def _canonical(table: Mapping[str, Any]) -> dict[str, Any]:

@@ -21,7 +21,7 @@ post() {
     for pause in 1 2 4 8 16 32 60 60; do
         # The token goes through a pipe, because other users can see a command line.
         answer=$(printf 'Authorization: Bearer %s' "${ASKTELL_TOKEN:-}" |
-            curl --silent --show-error --max-time 120 --write-out '%{http_code}' --header @- \
+            curl --silent --show-error --connect-timeout 5 --max-time 120 --write-out '%{http_code}' --header @- \
                 --header 'Content-Type: application/json' --data-raw "$2" "$url/api/$1") || answer=000
         case $answer in
             *200) printf '%s' "${answer%200}"; return 0 ;;

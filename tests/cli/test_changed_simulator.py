@@ -117,3 +117,15 @@ def test_an_edited_command_gets_a_notice_and_no_secret_is_stored():
     edit("s.toml", "ORDER = 1", "ORDER = 2")
     assert "mesh/wing.msh was edited; env.ORDER was 1 and is 2" in asktell("create s.toml").err
     assert b"hunter2" not in b"".join(path.read_bytes() for path in Path().glob("s.db*"))
+
+
+def test_a_design_is_not_written_onto_an_edited_network_unasked(village):
+    command = "network v.db 0 --study a/v.toml --inp"
+    assert "changed" not in asktell(f"{command} before.inp").err
+    edit("a/village.inp", "[OPTIONS]", "[OPTIONS]\nDemand Multiplier 2")
+    before = history("v.db")
+    assert "village.inp was edited" in refused(f"{command} after.inp")
+    assert not Path("after.inp").exists()
+    assert "village.inp was edited" in asktell(f"{command} after.inp --accept-changes").err
+    assert "Demand Multiplier 2" in Path("after.inp").read_text()
+    assert history("v.db") == before

@@ -219,4 +219,4 @@ def test_a_missing_dask_scheduler_is_reported(monkeypatch):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(at.AskTellError, match="no Dask scheduler"):
-            _engines.dask_client(f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+            _engines.dask_client(f"tcp://127.0.0.1:{deaf.getsockname()[1]}").__enter__()

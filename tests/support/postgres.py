@@ -23,7 +23,9 @@ def programs():
 
 
 class Server:
-    def __init__(self):
+    def __init__(self, host=None):
+        """`host` is one of tests.support.network, for a server that others of those can reach."""
+        self._enter, self._address = (host.enter, host.address) if host else ([], "127.0.0.1")
         self._folder = Path(tempfile.mkdtemp(prefix="asktell-postgres-"))
         self._numbers = itertools.count()
         self._user = {"user": "postgres", "group": "postgres"} if os.geteuid() == 0 else {}  # it refuses to be root
@@ -36,12 +38,19 @@ class Server:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
         with (self._folder / "data" / "postgresql.conf").open("a") as settings:
-            settings.write(f"listen_addresses = '127.0.0.1'\nport = {self.port}\nunix_socket_directories = ''\n")
+            settings.write(f"listen_addresses = '{self._address}'\nport = {self.port}\nunix_socket_directories = ''\n")
+        with (self._folder / "data" / "pg_hba.conf").open("a") as rules:
+            rules.write("host all all samenet scram-sha-256\n")
         self.start()
 
     def _run(self, program, *arguments, check=True):
-        command = [programs() / program, *arguments]
-        done = subprocess.run(command, cwd=self._folder, capture_output=True, text=True, **self._user)
+        command, user = [programs() / program, *arguments], self._user
+        if self._enter:  # which takes root
+            command, user = (
+                [*self._enter, "setpriv", "--reuid=postgres", "--regid=postgres", "--clear-groups", *command],
+                {},
+            )
+        done = subprocess.run(command, cwd=self._folder, capture_output=True, text=True, **user)
         assert not (check and done.returncode), done.stdout + done.stderr
 
     def start(self):
@@ -52,7 +61,7 @@ class Server:
         self._run("pg_ctl", "stop", "-D", "data", "-m", mode, "--wait", "--timeout=300")
 
     def url(self, database):
-        return f"postgresql://tester:{PASSWORD}@127.0.0.1:{self.port}/{database}"
+        return f"postgresql://tester:{PASSWORD}@{self._address}:{self.port}/{database}"
 
     def new_database(self):
         """The URL of an empty one."""

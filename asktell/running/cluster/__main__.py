@@ -1,0 +1,3 @@
+from asktell.running.cluster._node import main
+
+main()
