@@ -67,6 +67,7 @@ nav:
       - The papers' results: benchmarks/papers.md
       - Water networks: benchmarks/water.md
       - Applications: benchmarks/applications.md
+      - Predictions: benchmarks/insight.md
       - Speed: benchmarks/speed.md
       - Workers: benchmarks/workers.md
       - Start-up: benchmarks/startup.md

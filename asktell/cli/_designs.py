@@ -11,6 +11,7 @@ from asktell.ledger.forms._targets import read_designs
 from asktell.sheets._cells import CellReader, is_blank, marks_shown
 from asktell.sheets._table import Headings, named_value
 from asktell.study._study import Study
+from asktell.tables._numbers import POINT
 
 DESIGN = "[ID|MARK] NAME=VALUE..."
 Words = Annotated[
@@ -57,7 +58,11 @@ def designs_in(study: Study, file: Path) -> list[dict[str, Any]]:
     if missing := [name for name in variables if name not in columns]:
         raise AskTellError(f"{file} has no column for {show(missing)}. Give every variable.")
     cells = [cell for row in table.rows for cell in row.cells]
-    reader, designs = CellReader().beside(marks_shown(cells)), []
+    # Semicolons come from the editions of Excel in which 1.200 is twelve hundred.
+    marks = marks_shown(cells) or frozenset("" if table.separator == ";" else POINT)
+    reader, designs = CellReader().beside(marks), []
+    if not table.rows:
+        raise AskTellError(f"{file} has no designs under its headings.")
     for row in table.rows:
         try:
             if table.separator and not all(map(is_blank, row.cells[len(table.header.cells) :])):

@@ -39,7 +39,7 @@ def improvement_in_words(improvement: Improvement) -> str | None:
     if not improvement.improving:
         return f"It has not improved in the last {since}, so more budget may not help."
     when = f"{since} ago" if improvement.results_since else "with the latest result"
-    return f"It still improves, last {when}, so more budget would probably help."
+    return f"It improved {when}, so more budget would probably help."
 
 
 def effects_in_words(effects: Effects) -> list[str]:

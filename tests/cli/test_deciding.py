@@ -28,7 +28,7 @@ def test_predict_takes_typed_designs_marks_and_files(results):
     Path("d.csv").write_text("alloy;height (mm);bolts;remark\n6061;2,5;8;thin\n6061;6;8;\n")
     rows = asktell("predict beam.db --file d.csv --json").json["predictions"]
     assert [row["F"]["load"] for row in rows] == pytest.approx([25, 60], rel=0.02)
-    Path("d.csv").write_text("alloy,height,bolts\n6061,2,8\n6061,,8\n")
+    Path("d.csv").write_text("alloy,height,bolts\n6061,2.125,8\n6061,,8\n")
     assert "row 3" in refused("predict beam.db --file d.csv")
     assert "Did you mean 'chosen'" in refused("predict beam.db choosen")
 
@@ -74,3 +74,15 @@ def test_three_results_get_a_sentence(command):
         for height in (4, 5, 6):
             study.tell({"height": height, "bolts": 5, "alloy": "6061"}, outputs(height, 5, "6061"))
     assert "at least 5 different designs" in refused(command.format("few.db"))
+
+
+def test_run_stops_early():
+    Path("flat.py").write_text("def flat(params):\n    return [1.0]\n")
+    Path("flat.toml").write_text(
+        '[study]\nbudget = 50\nalgorithm = "random"\n[variables]\nx = { type = "real", low = 0, high = 1 }\n'
+        '[objectives]\ny = "min"\n[simulator]\npython = "flat.py:flat"\n'
+    )
+    assert asktell("run flat.toml --time-limit 0 --json").json["asked"] == 0
+    reply = asktell("run flat.toml --patience 12")
+    assert "It has not improved in the last 12 results" in reply.out
+    assert "raise the patience" in reply.err

@@ -7,15 +7,16 @@ from asktell._arrays import Floats
 _LOG_FACTORS = np.linspace(-4.0, 3.0, 71)
 _KNOTS = 24
 _BANDWIDTH = 0.5  # in the logarithm of the spread
-_UNTESTED = 1.2  # the factor where nothing was tested: hyperparameters are estimates, and make a model too sure
+_UNTESTED = 1.3  # the factor where nothing was tested: hyperparameters are estimates, and make a model too sure
 _PRIOR_WIDTH = 0.5
+_ALLOWANCE = 1.1  # the factor is itself estimated from few errors, which widens an interval as Student's t does
 _WORST_ERROR = 6.0  # in standard deviations; one slip must not widen every interval
 
 
 class Calibration:
     """The factor depends on the spread itself, since errors in a crowd of results say little about empty regions.
 
-    `errors` and `noise` are in any one unit with `spreads`. `remoteness` is the spread as a share of the prior's.
+    `errors` and `noise` are in any one unit with `spreads`. `remoteness` is the spread over the model's amplitude.
     """
 
     def __init__(self, errors: Floats, spreads: Floats, noise: Floats, remoteness: Floats) -> None:
@@ -26,12 +27,12 @@ class Calibration:
         likelihoods = -(squares / variances + np.log(variances)) / 2
 
         tested = np.log(remoteness)
-        self._knots = np.linspace(min(np.quantile(tested, 0.2), 0.0), 0.1, _KNOTS)
+        self._knots = np.linspace(np.quantile(tested, 0.2), tested.max() + 4 * _BANDWIDTH, _KNOTS)
         weights = np.exp(-np.square((self._knots[:, None] - tested) / _BANDWIDTH) / 2)
         prior = -3 * np.log1p(np.square((_LOG_FACTORS - np.log(_UNTESTED)) / _PRIOR_WIDTH) / 6)
         posterior = weights @ likelihoods.T + prior
         posterior = np.exp(posterior - posterior.max(axis=1, keepdims=True))
-        self._factors = np.exp(posterior @ _LOG_FACTORS / posterior.sum(axis=1))
+        self._factors = _ALLOWANCE * np.exp(posterior @ _LOG_FACTORS / posterior.sum(axis=1))
 
     def __call__(self, remoteness: Floats) -> Floats:
         return np.asarray(np.interp(np.log(remoteness), self._knots, self._factors))

@@ -13,7 +13,6 @@ from asktell.surrogates._classifier import Classifier
 from asktell.surrogates._regression import Regression
 
 _RETUNED = 120  # up to so many results, hyperparameters can overfit, so each fold finds its own
-_HIDDEN_IN_NOISE = 0.15  # a bias of this share of the noise cannot be seen in the residuals
 _NEGLIGIBLE_NOISE = 0.003  # of the spread of all results
 _RARE_VERDICTS = 20
 _CHECK_TRAINING, _CHECK_TUNING = 400, 150
@@ -68,7 +67,7 @@ class Measured:
     def posterior(self, X: Floats, design: Ints) -> Posterior:
         model = self._model
         mean, spread = model.predict(self._inputs(X))
-        spread = np.hypot(spread * self._calibration(spread / model.amplitude), _HIDDEN_IN_NOISE * model.noise)
+        spread = spread * self._calibration(spread / model.amplitude)
         if len(self._unused):  # results for which the model had no room still count for their own designs
             place = np.minimum(np.searchsorted(self._unused, design), len(self._unused) - 1)
             counts = np.where(self._unused[place] == design, self._counts[place], 0)
