@@ -110,7 +110,7 @@ def _reading(output: Output, values: Floats, everywhere: Floats, before: float, 
     spread = float(np.ptp(np.quantile(finite, [0.05, 0.95]))) if len(finite) else 0.0
     return Reading(
         value=value,
-        std=float(known.std(ddof=1)) if len(known) > 1 and not output.is_check else math.nan,
+        std=float((known - known[0]).std(ddof=1)) if len(known) > 1 and not output.is_check else math.nan,
         count=len(known),
         limit=limit,
         margin=margin,

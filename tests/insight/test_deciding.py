@@ -108,3 +108,8 @@ def test_a_steep_law_is_no_slip():
     X = np.vstack([np.random.default_rng(0).uniform(0.1, 1, (30, 2)), [0.1, 0.1]])
     study.tell(X, 1 / (X[:, :1] * X[:, 1:] ** 2))
     assert study.surprises() == []
+
+
+def test_equal_repeats_have_no_spread(study):
+    first, *_ = (study.tell([7], [1.9, life], [90]) for life in (10, 11, 12))
+    assert study._insight.assess(first).outputs["mass"].std == 0
