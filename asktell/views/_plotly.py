@@ -2,6 +2,7 @@
 
 import html
 import math
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ Figure = dict[str, Any]
 
 # The colours stay apart for people who confuse red and green.
 BLUE, PALE_BLUE, ORANGE, GREY, INK, GRID = "#1f62c4", "#b5cdf0", "#d9730d", "#a7afba", "#1c2530", "#e8ebef"
+MAGENTA = "#b5177a"
 _BARS = 12
 _LABEL_CHARACTERS = 40
 
@@ -18,7 +20,11 @@ _LABEL_CHARACTERS = 40
 def label(text: str) -> str:
     """The user's text, cut to length, in a form that Plotly takes for neither markup, a template nor a formula."""
     short = text if len(text) <= _LABEL_CHARACTERS else f"{text[: _LABEL_CHARACTERS - 1]}…"
-    return html.escape(short, quote=False).replace("$", "&#36;").replace("%", "&#37;")
+    return _inert(short)
+
+
+def _inert(text: str) -> str:
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
 
 
 def range_ends(low: float, high: float) -> list[str]:
@@ -35,6 +41,9 @@ def axis(title: str, **settings: Any) -> dict[str, Any]:
         "gridcolor": GRID,
         "zeroline": False,
         "automargin": True,
+        "exponentformat": "power",  # "k" and "µ" would read as part of the unit
+        "minexponent": 5,
+        "separatethousands": True,
     } | settings
 
 
@@ -54,7 +63,8 @@ def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
 
 def notice(text: str) -> Figure:
     """In place of a figure that has nothing to show."""
-    words = {"text": text, "showarrow": False, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5}
+    lines = "<br>".join(map(_inert, textwrap.wrap(text, 70)))
+    words = {"text": lines, "showarrow": False, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.5}
     return figure([], xaxis={"visible": False}, yaxis={"visible": False}, annotations=[words], height=120)
 
 
@@ -74,15 +84,23 @@ def count_axis(title: str, most: int) -> dict[str, Any]:
     return axis(title, rangemode="tozero", tickformat=",d", **({"dtick": 1} if most < 8 else {}))
 
 
-def best_so_far_figure(name: str, counts: Ints, best: Floats) -> Figure:
+def moment(text: str, count: int, total: int, colour: str) -> dict[str, Any]:
+    """An upright line at one result, with its label on the side that has room."""
+    side = {"xanchor": "right" if count > total / 2 else "left", "yanchor": "middle", "textangle": 0, "padding": 6}
+    words = {"text": text, "textposition": "middle", "font": {"size": 12, "color": colour}} | side
+    place = {"x0": count, "x1": count, "yref": "y domain", "y0": 0, "y1": 1}
+    return {"type": "line", "line": {"color": colour, "width": 1, "dash": "dot"}, "label": words} | place
+
+
+def best_so_far_figure(title: str, counts: Ints, best: Floats) -> Figure:
     trace = _steps("Best so far", counts, best, BLUE, "%{y:.6g}")
-    return figure([trace], xaxis=count_axis("Results", counts[-1]), yaxis=axis(f"Best {label(name)} so far"))
+    return figure([trace], xaxis=count_axis("Results", counts[-1]), yaxis=axis(f"Best {title} so far"))
 
 
 def shares_figure(counts: Ints, hypervolume: Floats, feasible: Floats) -> Figure:
-    traces = [_steps("Front quality (hypervolume; latest = 100%)", counts, hypervolume, BLUE, "%{y:.1%}")]
+    traces = [_steps("Quality of the front (latest = 100%)", counts, hypervolume, BLUE, "%{y:.1%}")]
     if (feasible < 1).any():
-        traces.append(_steps("Feasible share", counts, feasible, GREY, "%{y:.1%}"))
+        traces.append(_steps("Share of results that are feasible", counts, feasible, GREY, "%{y:.1%}"))
     percent = axis("", tickformat=".0%", range=[-0.03, 1.03])
     return figure(traces, xaxis=count_axis("Results", counts[-1]), yaxis=percent, showlegend=True)
 
@@ -106,7 +124,7 @@ def rejections_figure(rejected: Mapping[str, int], total: int) -> Figure:
     listed = axis("", tickvals=places, ticktext=[f"{label(name)} " for name in names], autorange="reversed")
     return figure(
         [bars],
-        xaxis=count_axis("Designs rejected", counts[0]),
+        xaxis=count_axis("Results rejected", counts[0]),
         yaxis=listed | {"showgrid": False},
         height=110 + 32 * len(names),
     )

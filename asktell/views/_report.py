@@ -3,57 +3,49 @@
 import html
 import json
 from datetime import UTC, datetime
+from pathlib import Path
 from string import Template
 
-import numpy as np
-
+from asktell._errors import AskTellError
+from asktell.insight._insight import Insight
 from asktell.ledger._ledger import Ledger
-from asktell.ledger._overview import Overview
-from asktell.tables._html import Table
-from asktell.views import _figures, _summary
+from asktell._files import replacing
+from asktell.views import _summary
 from asktell.views._assets import asset, plotly_script, title_of
+from asktell.views._findings import Findings
+from asktell.views.report import _sections
+from asktell.views.report._decision import decision
+from asktell.views.report._markup import joined, tag
 
-_FRONT_ROWS = 50
-_NAMES_OF_A_KIND = 200
+
+def write_report(ledger: Ledger, insight: Insight, path: Path) -> None:
+    if path.is_file() and path.suffix.lower() not in (".html", ".htm"):
+        raise AskTellError(f"{path} exists and is not an HTML file, so it is left alone. Give a name such as a.html.")
+    with replacing(path) as draft:
+        draft.write_text(report_html(ledger, insight), encoding="utf-8")
 
 
-def report_html(ledger: Ledger) -> str:
-    overview, status = ledger.overview(), ledger.status()
-    counts = _summary.counts(status)
+def report_html(ledger: Ledger, insight: Insight | None = None) -> str:
+    plotly, status = plotly_script(), ledger.status()  # a missing extra is found before any model is fitted
+    findings, sections = Findings(ledger, insight or Insight(ledger)), []
+    if len(findings.overview.rows.ids):
+        sections = [
+            _sections.trade_off(findings),
+            _sections.what_matters(findings),
+            _sections.more_budget(findings, status),
+            _sections.rejected(findings),
+            _sections.front_table(findings),
+        ]
+    sections.append(_sections.the_problem(findings, status, ledger.header().seed))
+    figures = {name: figure for section in sections for name, figure in section.figures.items()}
+    counts = {name: count for name, count in _summary.counts(status).items() if (name, count) != ("Pending", "0")}
     return Template(asset("report.html")).substitute(
         title=html.escape(title_of(ledger)),
         written=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
-        counts="".join(f"<div><dt>{name}</dt><dd>{count}</dd></div>" for name, count in counts.items()),
-        summary=html.escape(_summary.front_in_words(overview)),
-        highlights=_highlights(overview),
-        front=_front(overview),
-        problem=_summary.problem_table(ledger.problem, _NAMES_OF_A_KIND).to_html(),
-        search=html.escape(f"Algorithm {status.algorithm}, seed {ledger.header().seed}: {status.strategy}"),
-        style=asset("style.css"),
-        plotly=plotly_script(),
+        counts=joined(*(tag("div", tag("dt", name), tag("dd", count)) for name, count in counts.items())),
+        sections=joined(decision(findings), *(section.markup for section in sections)),
+        style=asset("style.css") + asset("report.css"),
+        plotly=plotly,
         draw=asset("draw.js"),
-        figures=json.dumps(_figures.figures(overview)).replace("<", "\\u003c"),  # nothing in it can end the script
+        figures=json.dumps(figures).replace("<", "\\u003c"),  # nothing in it can end the script
     )
-
-
-def _section(heading: str, table: Table) -> str:
-    return f'<section><h2>{heading}</h2><div class="scrolls">{table.to_html()}</div></section>' if table.rows else ""
-
-
-def _table(overview: Overview, rows: list[int]) -> Table:
-    return overview.results(np.array(rows, np.int64))._table(_NAMES_OF_A_KIND)
-
-
-def _highlights(overview: Overview) -> str:
-    reasons = _figures.highlights(overview, overview.best)
-    table = _table(overview, list(reasons)).with_first_column("why", list(reasons.values()))
-    return _section("Designs worth a look", table)
-
-
-def _front(overview: Overview) -> str:
-    total = len(overview.best)
-    if not total:
-        return _section("The closest designs, all infeasible", _table(overview, overview.nearest.tolist()))
-    some = f": {_FRONT_ROWS} of {total:,}, evenly spread" if total > _FRONT_ROWS else ""
-    rows = _figures.listed(overview, overview.best, _FRONT_ROWS).tolist()
-    return _section(f"Designs on the front{some}", _table(overview, rows))

@@ -1,0 +1,165 @@
+"""What the models say matters. An output whose model is poor is in none of these figures."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from asktell._arrays import Floats, Ints
+from asktell.views._findings import Findings
+from asktell.views._plotly import BLUE, GREY, Figure, axis, figure, label, notice
+from asktell.views.figures._kinds import BEATEN, every_nth
+from asktell.views.figures._quantity import Quantity, quantity
+from asktell.views.figures._scatter import finite, points
+
+if TYPE_CHECKING:
+    from asktell.insight.models._profile import Curve
+
+OUTPUTS, PANELS = 8, 3
+_VARIABLES, _DOTS = 12, 200
+_PANEL_HEIGHT = 220
+_BAND = "rgba(31,98,196,0.16)"
+
+
+def importance_figure(findings: Findings) -> Figure:
+    if not (shares := dict(list(findings.shares.items())[:OUTPUTS])):
+        return _no_model(findings)
+    ranked = sorted(findings.problem.variables, key=lambda name: -max(it[name] for it in shares.values()))
+    names, rest = ranked[:_VARIABLES], ranked[_VARIABLES:]
+    table = [[it[name] for it in shares.values()] for name in names]
+    table += [[sum(it[name] for name in rest) for it in shares.values()]] if rest else []
+    rows = [*map(label, names), *([f"{len(rest):,} more"] if rest else [])]
+    cells = {
+        "type": "heatmap",
+        "z": table,
+        "text": [[f"{share:.0%}" if share >= 0.005 else "" for share in row] for row in table],
+        "texttemplate": "%{text}",
+        "textfont": {"size": 13},
+        "colorscale": [[0, "#f3f5f8"], [1, BLUE]],
+        "zmin": 0,
+        "zmax": 1,
+        "showscale": False,
+        "xgap": 3,
+        "ygap": 3,
+        "hoverinfo": "skip",
+    }
+    plain = {"showgrid": False, "fixedrange": True}
+    return figure(
+        [cells],
+        xaxis=axis("", side="top", tickvals=list(range(len(shares))), ticktext=list(map(label, shares)), **plain),
+        yaxis=axis("", autorange="reversed", tickvals=list(range(len(rows))), ticktext=[f"{it} " for it in rows], **plain),
+        height=56 + 32 * len(rows),
+        meta={"narrow": {"height": 100 + 32 * len(rows)}},
+    )
+
+
+def effects_figure(findings: Findings, outputs: Sequence[str], *, legend: bool = True) -> Figure:
+    """A row for each output, with a panel for each of the variables that matter most to it."""
+    if not outputs:
+        return _no_model(findings)
+    overview, drivers = findings.overview, {output: findings.drivers(output, PANELS) for output in outputs}
+    variables = list(dict.fromkeys(name for names in drivers.values() for name in names))
+    curves = findings.insight.profile(findings.id_of(findings.centre), variables).curves
+    dots = every_nth(np.unique(overview.pooled.first), _DOTS)
+    traces, layout, cells, shapes = [], dict[str, Any](), list[list[str]](), []
+    for output, names in drivers.items():
+        y = quantity(overview, output)
+        ends = _range(findings, y, [curves[name] for name in names if name in curves], dots)
+        cells.append([])
+        for name in names:
+            count = sum(map(len, cells)) + 1
+            x, suffix = quantity(overview, name), "" if count == 1 else str(count)
+            on = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
+            traces += [trace | on for trace in _panel(findings, x, y, curves.get(name), dots)]
+            layout[f"xaxis{suffix}"] = x.axis()
+            layout[f"yaxis{suffix}"] = _up(y, ends, titled=not cells[-1])
+            shapes += y.guides(on["yaxis"], on["xaxis"], *ends) if ends else []
+            cells[-1].append(f"x{suffix}y{suffix}")
+    listed = {trace["name"]: trace for trace in reversed(traces)}
+    traces = [trace | {"legendgroup": trace["name"], "showlegend": trace is listed[trace["name"]]} for trace in traces]
+    stacked = _grid([[cell] for row in cells for cell in row], 1, legend)
+    stacked |= {key: it | {"title": layout["yaxis"]["title"]} for key, it in layout.items() if key[0] == "y"} if len(cells) == 1 else {}
+    side_by_side = _grid(cells, max(2, *map(len, cells)), legend)
+    return figure(traces, **layout, **side_by_side, shapes=shapes, showlegend=legend, meta={"narrow": stacked})
+
+
+def _grid(cells: list[list[str]], columns: int, legend: bool) -> dict[str, Any]:
+    filled = [row + [""] * (columns - len(row)) for row in cells]
+    top = 44 if legend else 8
+    return {
+        "grid": {"subplots": filled, "rows": len(cells), "columns": columns, "xgap": 0.17, "ygap": 0.32},
+        "height": top + _PANEL_HEIGHT * len(cells),
+        "margin": {"l": 64, "r": 8, "t": top, "b": 48},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
+    }
+
+
+def _panel(findings: Findings, x: Quantity, y: Quantity, curve: "Curve | None", dots: Ints) -> list[dict[str, Any]]:
+    known = np.isfinite(x.values) & np.isfinite(y.values)
+    look = {"name": "Results", "marker": {"color": GREY, "size": 5, "opacity": 0.6}}
+    traces = [points(findings.overview, BEATEN, dots[known[dots]], [x, y]) | look]
+    if curve is not None:
+        traces += _prediction(curve, findings.problem._designs.names.index(x.name), x, y)
+    starred = {kind: row for kind, row in findings.starred.items() if known[row]}
+    return traces + [points(findings.overview, kind, np.array([row]), [x, y]) for kind, row in starred.items()]
+
+
+def _prediction(curve: "Curve", column: int, x: Quantity, y: Quantity) -> list[dict[str, Any]]:
+    """It has gaps where a rule forbids the design."""
+    estimate, across = curve.prediction.outputs[y.name], curve.prediction.X[:, column]
+    drawn = curve.allowed & np.isfinite([estimate.value, estimate.low, estimate.high]).all(axis=0)
+    value, low, high = (np.where(drawn, it, np.nan) for it in (estimate.value, estimate.low, estimate.high))
+    hover = {"hovertemplate": f"Predicted: %{{y:{'.0%' if y.words else '.4g'}}}<extra></extra>"}
+    line = {"type": "scatter", "name": "Prediction", "x": across.tolist(), "y": finite(value), **hover}
+    if x.words:
+        bars = {"array": finite(high - value), "arrayminus": finite(value - low), "color": BLUE, "thickness": 1.5}
+        dash = {"symbol": "line-ew", "size": 26, "line": {"color": BLUE, "width": 2.5}}
+        return [line | {"mode": "markers", "marker": dash, "error_y": bars | {"visible": not y.words}}]
+    line |= {"mode": "lines", "line": {"color": BLUE, "width": 2}}
+    runs = [run for run in np.split(np.arange(len(drawn)), np.flatnonzero(np.diff(drawn)) + 1) if drawn[run].all()]
+    band = {
+        "type": "scatter",
+        "name": "95% band",
+        "mode": "none",
+        "x": [it for run in runs for it in (*across[run].tolist(), *across[run[::-1]].tolist(), None)],
+        "y": [it for run in runs for it in (*high[run].tolist(), *low[run[::-1]].tolist(), None)],
+        "fill": "toself",
+        "fillcolor": _BAND,
+        "hoverinfo": "skip",
+    }
+    return [line] if y.words else [band, line]
+
+
+def _range(findings: Findings, y: Quantity, curves: Sequence["Curve"], dots: Ints) -> tuple[float, float] | None:
+    """The starred designs and most of the results and of the curves, which a few wild values would flatten."""
+    lines = [curve.prediction.outputs[y.name].value[curve.allowed] for curve in curves]
+    parts = [_bulk(it) for it in (y.values[dots], *lines, y.values[list(findings.starred.values())])]
+    if not len(values := np.concatenate(parts)):
+        return None
+    low, high = float(values.min()), float(values.max())
+    for line in (*y.limits, *([] if y.target is None else [y.target])):
+        if values.min() - (high - low) / 2 <= line <= values.max() + (high - low) / 2:
+            low, high = min(low, line), max(high, line)
+    room = 0.08 * (high - low)
+    return (low - room, high + room) if 0 < room and math.isfinite(abs(low) + abs(high) + room) else None
+
+
+def _bulk(values: Floats) -> Floats:
+    """Without those beyond Tukey's outer fences."""
+    if not len(values := values[np.abs(values) < 1e300]):
+        return values
+    lower, upper = np.quantile(values, [0.25, 0.75])
+    return values[(lower - 3 * (upper - lower) <= values) & (values <= upper + 3 * (upper - lower))]
+
+
+def _up(y: Quantity, ends: tuple[float, float] | None, *, titled: bool) -> dict[str, Any]:
+    if y.words:
+        title = f"Chance to pass<br>{label(y.name)}"
+        return axis(title if titled else "", range=[-0.1, 1.1], tickvals=[0, 0.5, 1], tickformat=".0%")
+    return axis(y.title(aim=False) if titled else "", nticks=6, **({"range": list(ends)} if ends else {}))
+
+
+def _no_model(findings: Findings) -> Figure:
+    reason = findings.model if isinstance(findings.model, str) else "No model is good enough to show what matters."
+    return notice(reason)
