@@ -22,7 +22,7 @@ from asktell.ledger._overview import why_no_front
 from asktell.ledger._results import Results
 from asktell.tables._text import counted
 from asktell.views._terminal import one_line, results_as_json, terminal_width, wrapped
-from asktell.views._text_scatter import scatter
+from asktell.views._text_scatter import objective_title, scatter
 
 _LISTED, _CLOSEST = 20, 5
 
@@ -75,7 +75,7 @@ def front(
 
 
 def _show_front(whole: Results, listed: Results, plot: bool) -> None:
-    titles = [f"{name} ({sense})" for name, sense in whole.problem.objectives.items()]
+    titles = [objective_title(whole.problem, name) for name in whole.problem.objectives]
     if plot and len(titles) > 1 and len(whole) > 1:
         unicode = (sys.stdout.encoding or "").lower().startswith("utf")
         show(scatter(whole.F[:, 0], whole.F[:, 1], *titles[:2], width=terminal_width(), unicode=unicode) + "\n")

@@ -9,8 +9,7 @@ from typing import Annotated
 
 import typer
 
-from asktell._errors import AskTellError, import_extra
-from asktell._files import replacing
+from asktell._errors import import_extra
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, note, open_study, show, show_json
 
 
@@ -88,19 +87,15 @@ def report(
 ) -> None:
     """Write one HTML file to send to a colleague.
 
-    It holds the problem, the front, a few designs worth a look, the progress and which constraints rejected most,
-    and opens without a network.
+    It opens with the design marked "chosen", or else the recommended one, against the baseline. Then come the
+    trade-off, what matters, and whether more budget would help. It needs no network.
 
     Example:
       asktell report beam.db --out beam.html
     """
-    from asktell.views._report import report_html
-
     path = out or Path(f"{'report' if '://' in db else Path(db).stem}.html")
-    if path.is_file() and path.suffix.lower() not in (".html", ".htm"):
-        raise AskTellError(f"{path} exists and is not an HTML file, so it is left alone. Give a name such as a.html.")
-    with open_study(db, name) as study, replacing(path) as draft:
-        draft.write_text(report_html(study._ledger), encoding="utf-8")
+    with open_study(db, name) as study:
+        study.report(path)
     if as_json:
         show_json({"path": str(path)})
     else:

@@ -345,11 +345,23 @@ class Study:
         overview = self._ledger.overview()
         return self._insight.surprises_in(Results(overview.problem, overview.rows))
 
-    def plot(self) -> dict[str, Any]:
-        """The report's Plotly figures by name: "front", "progress" and "constraints". A notebook displays them all."""
-        from asktell.views._figures import plot
+    def plot(self, x: str | None = None, y: str | None = None, *, color: str | None = None) -> Any:
+        """The report's Plotly figures by name: "front", "progress", "constraints", "importance" and "effects".
 
-        return plot(self._ledger.overview())
+        A notebook displays them all. With `x` and `y` it gives one figure, with those variables, outputs or records
+        on its axes.
+        """
+        from asktell.views._findings import Findings
+        from asktell.views.figures._plot import plot_all, plot_one
+
+        findings = Findings(self._ledger, self._insight)
+        return plot_all(findings) if x is None and y is None and color is None else plot_one(findings, x, y, color)
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write one HTML file that opens with the chosen design, or else the recommended one, and needs no network."""
+        from asktell.views._report import write_report
+
+        write_report(self._ledger, self._insight, path)
 
     def history(self, *, after: int = 0, limit: int | None = None) -> list[Event]:
         """The log, retracted results included: up to `limit` events after the one numbered `after`."""

@@ -58,7 +58,9 @@ def rejections(overview: Overview) -> dict[str, int]:
     for output, values in zip(outputs_of(problem), rows.F.T, strict=False):
         broken[output.name] = (values < output.limits.low) | (values > output.limits.high)
     unexplained = ~rows.feasible & ~np.any(list(broken.values()), axis=0) & ~unfinished(problem, rows)
-    return {name: int(it.sum()) for name, it in (broken | {problem._column("(no constraint named)"): unexplained}).items()}
+    return {
+        name: int(it.sum()) for name, it in (broken | {problem._column("(no constraint named)"): unexplained}).items()
+    }
 
 
 def progress(overview: Overview, starred: Mapping[str, int] | None = None) -> Figure:

@@ -39,7 +39,9 @@ def column(values: Sequence[float], *beside: float) -> list[str]:
         places -= 1
     # A value just beyond its limit must not read as the limit itself.
     return [
-        f"{value:,.{places}f}" if math.isfinite(value) and (value in beside or round(value, places) not in beside) else text
+        f"{value:,.{places}f}"
+        if math.isfinite(value) and (value in beside or round(value, places) not in beside)
+        else text
         for value, text in zip(values, texts, strict=True)
     ]
 
@@ -62,10 +64,6 @@ def chance(value: float) -> str:
 
 def with_unit(problem: Problem, name: str, text: str) -> str:
     return f"{text}\u00a0{problem._units[name]}" if name in problem._units and text != ABSENT else text
-
-
-def titled(problem: Problem, name: str) -> str:
-    return f"{name} ({problem._units[name]})" if name in problem._units else name
 
 
 def stated(value: float) -> str:

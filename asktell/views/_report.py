@@ -3,13 +3,14 @@
 import html
 import json
 from datetime import UTC, datetime
+from os import PathLike
 from pathlib import Path
 from string import Template
 
-from asktell._errors import AskTellError
+from asktell._errors import AskTellError, show
+from asktell._files import replacing
 from asktell.insight._insight import Insight
 from asktell.ledger._ledger import Ledger
-from asktell._files import replacing
 from asktell.views import _summary
 from asktell.views._assets import asset, plotly_script, title_of
 from asktell.views._findings import Findings
@@ -18,7 +19,10 @@ from asktell.views.report._decision import decision
 from asktell.views.report._markup import joined, tag
 
 
-def write_report(ledger: Ledger, insight: Insight, path: Path) -> None:
+def write_report(ledger: Ledger, insight: Insight, file: str | PathLike[str]) -> None:
+    if not isinstance(file, str | PathLike):
+        raise AskTellError(f"report takes the path of a file, such as 'report.html', not {show(file)}.")
+    path = Path(file)
     if path.is_file() and path.suffix.lower() not in (".html", ".htm"):
         raise AskTellError(f"{path} exists and is not an HTML file, so it is left alone. Give a name such as a.html.")
     with replacing(path) as draft:

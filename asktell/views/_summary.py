@@ -31,15 +31,15 @@ def front_in_words(overview: Overview) -> str:
     return f"The front is empty: {why_no_front(overview)}."
 
 
-def improvement_in_words(improvement: Improvement) -> str | None:
+def improvement_in_words(improvement: Improvement, subject: str = "It") -> str | None:
     """Whether more budget would help, or None while it is too early to say."""
     if improvement.improving is None:
         return None
     since = counted(improvement.results_since, "result")
     if not improvement.improving:
-        return f"It has not improved in the last {since}, so more budget may not help."
+        return f"{subject} has not improved in the last {since}, so more budget may not help."
     when = f"{since} ago" if improvement.results_since else "with the latest result"
-    return f"It improved {when}, so more budget would probably help."
+    return f"{subject} improved {when}, so more budget would probably help."
 
 
 def effects_in_words(effects: Effects) -> list[str]:

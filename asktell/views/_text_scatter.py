@@ -3,10 +3,19 @@
 import numpy as np
 
 from asktell._arrays import Floats, Ints
+from asktell.problem._objectives import Target
+from asktell.problem._problem import Problem
+from asktell.tables._text import printable, shown
 
 _BRAILLE = 0x2800
 _DOTS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])  # a character's 4 rows of 2 dots
 _ROWS, _COLUMNS = 12, 60
+
+
+def objective_title(problem: Problem, name: str) -> str:
+    aim = problem._outputs.aims[name]
+    wanted = f"target {shown(float(aim.value))}" if isinstance(aim, Target) else problem._outputs.senses[name]
+    return printable(f"{name} ({', '.join(filter(None, [problem._units.get(name), wanted]))})")
 
 
 def scatter(x: Floats, y: Floats, x_title: str, y_title: str, *, width: int, unicode: bool) -> str:

@@ -9,6 +9,7 @@ from fastapi import APIRouter, Body, Depends, Query
 from asktell import _checks
 from asktell._arrays import Floats
 from asktell._errors import AskTellError, show, suggest
+from asktell.insight._insight import Insight
 from asktell.ledger._ledger import Ledger
 from asktell.ledger._results import Results
 from asktell.ledger._settings import checked_lease
@@ -19,6 +20,7 @@ from asktell.ledger.forms._targets import Targets, read_designs, read_trials
 from asktell.problem._problem import Problem
 from asktell.web import _messages
 from asktell.web._replies import Reply, plain
+from asktell.web._second_look import SecondLook, in_reply
 
 _NOT_FINITE = ("NaN", "Infinity", "-Infinity")
 _REFUSALS: dict[int | str, dict[str, Any]] = {
@@ -27,16 +29,20 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 }
 
 
-def api_routes(ledger: Ledger) -> APIRouter:
+def api_router(ledger: Ledger) -> APIRouter:
     def follow_revisions() -> None:
         ledger.header()
 
-    router = APIRouter(
+    return APIRouter(
         prefix="/api",
         dependencies=[Depends(follow_revisions)],
         responses=_REFUSALS,
         generate_unique_id_function=lambda route: route.name,
     )
+
+
+def api_routes(ledger: Ledger, insight: Insight) -> APIRouter:
+    router, second_look = api_router(ledger), SecondLook(ledger, insight)
 
     @router.post("/ask", response_model=_messages.Asked)
     def ask(body: _messages.Ask | None = None) -> Reply:
@@ -46,10 +52,12 @@ def api_routes(ledger: Ledger) -> APIRouter:
         batch = ledger.ask(body.n, lease=body.lease, key=key, given=body.given, same=body.same)
         return Reply({"trials": _trials(batch), "done": not len(batch) and ledger.status().done})
 
-    @router.post("/tell", response_model=_messages.Stored)
+    @router.post("/tell", response_model=_messages.Told)
     def tell(results: Annotated[_messages.Tells, Body()]) -> Reply:
         """Store a result, or a list of them whole or not at all. Sending the same result again changes nothing."""
-        return Reply({"ids": _tell(ledger, results)})
+        ids = _tell(ledger, results)
+        warnings = in_reply(second_look.at(ids))
+        return Reply({"ids": ids, "warnings": warnings} if warnings else {"ids": ids})
 
     @router.post("/enqueue", response_model=_messages.Queue)
     def enqueue(designs: Annotated[_messages.Enqueues, Body()]) -> Reply:
@@ -94,10 +102,19 @@ def api_routes(ledger: Ledger) -> APIRouter:
         return Reply(dataclasses.asdict(ledger.status()))
 
     @router.get("/front", response_model=_messages.Front)
-    def front(size: Annotated[int | None, Query(ge=1, le=_messages.BATCH_ROWS)] = None) -> Reply:
-        """The whole front, or `size` designs that keep its extremes and cover it evenly."""
+    def front(
+        size: Annotated[int | None, Query(ge=1, le=_messages.BATCH_ROWS)] = None, estimated: bool = False
+    ) -> Reply:
+        """The whole front, or `size` designs that keep its extremes and cover it evenly.
+
+        With `estimated`, the models' estimates stand in for the measured values.
+        """
         overview = ledger.overview()
-        return Reply({"front": _results(overview.front(size)), "closest": _results(overview.closest())})
+        best = insight.estimated_front(size) if estimated else overview.front(size)
+        reply: dict[str, Any] = {"front": results_in_reply(best), "closest": results_in_reply(overview.closest())}
+        if estimated:
+            reply["warnings"] = list(insight.model(fresh=False).warnings.values()) if len(overview.best) else []
+        return Reply(reply)
 
     @router.get("/pending", response_model=_messages.Trials)
     def pending() -> Reply:
@@ -116,7 +133,7 @@ def _trials(batch: Batch) -> list[dict[str, Any]]:
     return [{"id": trial.id, "params": trial.params} for trial in batch]
 
 
-def _results(results: Results) -> list[dict[str, Any]]:
+def results_in_reply(results: Results) -> list[dict[str, Any]]:
     names = [*results.problem.objectives, *results.problem.constraints, *results.problem.records]
     records = list(results.records.values())
     columns = results.ids.tolist(), results.params, results.F.tolist(), results.G.tolist(), results.feasible.tolist()

@@ -28,6 +28,7 @@ Ids = Annotated[
 ]
 Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Params = Annotated[dict[str, Any], Field(description="A value for each variable, by name.")]
+Warnings = Annotated[list[str], Field(description="Sentences that say where a model is poor.")]
 Names = Annotated[list[str], BeforeValidator(listed, json_schema_input_type=str | list[str])]
 Values = Annotated[
     dict[str, Any],
@@ -123,6 +124,24 @@ class Stored(BaseModel):
     ids: list[int] = Field(description="The trials concerned, in the order given. The change is durable.")
 
 
+class Surprise(BaseModel):
+    """A value that is far from what the other results suggest. It is stored all the same."""
+
+    id: int
+    output: str
+    value: float
+    expected: float
+    message: str
+
+
+class Surprises(BaseModel):
+    warnings: list[Surprise]
+
+
+class Told(Stored):
+    warnings: list[Surprise] = Field(default=[], description="Left out if there are none.")
+
+
 class Result(Trial):
     values: Values
     feasible: bool
@@ -146,6 +165,7 @@ class Revised(BaseModel):
 class Front(BaseModel):
     front: list[Result] = Field(description="Feasible designs that no other beats in every objective.")
     closest: list[Result] = Field(description="While the front is empty, the infeasible designs that come nearest.")
+    warnings: Warnings = Field(default=[], description="Only with `estimated`: where a model is poor.")
 
 
 class Refusal(BaseModel):

@@ -28,7 +28,11 @@ class Reply(Response):
 
 
 def plain(value: Any) -> Any:
-    """A measured value as JSON can hold it."""
+    """Measured values as JSON can hold them."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(plain, value))
     if not isinstance(value, float) or math.isfinite(value):
         return value
     return None if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"

@@ -48,7 +48,9 @@ def importance_figure(findings: Findings) -> Figure:
     return figure(
         [cells],
         xaxis=axis("", side="top", tickvals=list(range(len(shares))), ticktext=list(map(label, shares)), **plain),
-        yaxis=axis("", autorange="reversed", tickvals=list(range(len(rows))), ticktext=[f"{it} " for it in rows], **plain),
+        yaxis=axis(
+            "", autorange="reversed", tickvals=list(range(len(rows))), ticktext=[f"{it} " for it in rows], **plain
+        ),
         height=56 + 32 * len(rows),
         meta={"narrow": {"height": 100 + 32 * len(rows)}},
     )
@@ -79,7 +81,11 @@ def effects_figure(findings: Findings, outputs: Sequence[str], *, legend: bool =
     listed = {trace["name"]: trace for trace in reversed(traces)}
     traces = [trace | {"legendgroup": trace["name"], "showlegend": trace is listed[trace["name"]]} for trace in traces]
     stacked = _grid([[cell] for row in cells for cell in row], 1, legend)
-    stacked |= {key: it | {"title": layout["yaxis"]["title"]} for key, it in layout.items() if key[0] == "y"} if len(cells) == 1 else {}
+    stacked |= (
+        {key: it | {"title": layout["yaxis"]["title"]} for key, it in layout.items() if key[0] == "y"}
+        if len(cells) == 1
+        else {}
+    )
     side_by_side = _grid(cells, max(2, *map(len, cells)), legend)
     return figure(traces, **layout, **side_by_side, shapes=shapes, showlegend=legend, meta={"narrow": stacked})
 
@@ -142,7 +148,7 @@ def _range(findings: Findings, y: Quantity, curves: Sequence["Curve"], dots: Int
         if values.min() - (high - low) / 2 <= line <= values.max() + (high - low) / 2:
             low, high = min(low, line), max(high, line)
     room = 0.08 * (high - low)
-    return (low - room, high + room) if 0 < room and math.isfinite(abs(low) + abs(high) + room) else None
+    return (low - room, high + room) if room > 0 and math.isfinite(abs(low) + abs(high) + room) else None
 
 
 def _bulk(values: Floats) -> Floats:

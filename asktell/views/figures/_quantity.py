@@ -55,7 +55,9 @@ class Quantity:
         if self.words:
             listed = list(self.words)[:: math.ceil(len(self.words) / _TICKS)]
             return {"tickvals": listed, "ticktext": list(map(self.text, listed))}
-        return {"dtick": 1} if self.whole and not self.log and np.ptp(self.known() if len(self.known()) else 0) < 6 else {}
+        return (
+            {"dtick": 1} if self.whole and not self.log and np.ptp(self.known() if len(self.known()) else 0) < 6 else {}
+        )
 
     def known(self) -> Floats:
         return self.values[np.isfinite(self.values)]
@@ -76,7 +78,10 @@ class Quantity:
                 "layer": "below",
                 f"{own}ref": along,
                 f"{other}ref": f"{across} domain",
-                **{f"{own}0": value, f"{own}1": value, f"{other}0": 0, f"{other}1": 1},
+                f"{own}0": value,
+                f"{own}1": value,
+                f"{other}0": 0,
+                f"{other}1": 1,
                 "line": {"color": colour, "width": 1, "dash": "dash"},
                 "label": {"text": what, "textposition": "end", "font": {"size": 11, "color": colour}},
             }

@@ -133,7 +133,11 @@ def _cautions(findings: Findings, design: Assessment, noisy: list[str]) -> list[
     if design.feasible and not design.on_front and (better := _beaten_by(findings)) is not None:
         every = "better" if len(findings.problem.objectives) == 1 else "at least as good in every objective"
         cautions.append(f"Design {better} is feasible too, and {every}.")
-    if noisy and not findings.is_chosen and design.id not in (front := findings.insight.estimated_front(fresh=False)).ids:
+    if (
+        noisy
+        and not findings.is_chosen
+        and design.id not in (front := findings.insight.estimated_front(fresh=False)).ids
+    ):
         instead = f", and favour design {findings.insight.recommend(estimated=True).ids[0]}" if len(front) else ""
         cautions.append(f"The results are noisy. The models suggest that this design was lucky{instead}.")
     return cautions
@@ -172,7 +176,11 @@ def _remarks(problem: Problem, design: Assessment) -> Html:
     if names := list(design.on_bound):
         verb = "sits at the end of its" if len(names) == 1 else "sit at the end of their"
         remarks.append(quiet(f"{in_a_row(names)} {verb} range, so a wider range might give a better design."))
-    if absent := [name for name, on in zip(problem.variables, problem._designs.active(design.repeats.X[:1])[0], strict=True) if not on]:
+    if absent := [
+        name
+        for name, on in zip(problem.variables, problem._designs.active(design.repeats.X[:1])[0], strict=True)
+        if not on
+    ]:
         remarks.append(quiet(f"This design does without {in_a_row(absent)}."))
     if len(design.repeats) > 1:
         heading = tag("h3", f"Its {counted(len(design.repeats), 'result')}")

@@ -29,7 +29,9 @@ def verdict(findings: Findings, design: Assessment) -> str:
         return "It is not feasible: it was rejected as a whole."
     if problem._outside(X := design.repeats.X[:1])[0] > 0:
         broken = problem._rules.broken_by(X[0]) if problem._rules else []
-        return f"It passed, but {f'breaks {in_a_row(broken)}' if broken else 'lies outside the ranges of the variables'}."
+        return (
+            f"It passed, but {f'breaks {in_a_row(broken)}' if broken else 'lies outside the ranges of the variables'}."
+        )
     if not required:
         return ""
     every = {1: "its one requirement", 2: "both requirements"}.get(len(required), f"all {len(required):,} requirements")
@@ -39,7 +41,9 @@ def verdict(findings: Findings, design: Assessment) -> str:
 
 def safety(findings: Findings, design: Assessment, baseline: Assessment | None, prediction: Prediction | None) -> Html:
     problem, required = findings.problem, _required(findings.problem)
-    doubted = [] if isinstance(findings.model, str) else [it.name for it in required if it.name in findings.model.warnings]
+    doubted = (
+        [] if isinstance(findings.model, str) else [it.name for it in required if it.name in findings.model.warnings]
+    )
     points = {
         "Margins": _margins(problem, design),
         "Repeats": _repeats(design),
@@ -48,7 +52,10 @@ def safety(findings: Findings, design: Assessment, baseline: Assessment | None, 
     ranked = sorted(required, key=lambda it: _urgency(it, design.outputs[it.name]))
     rows = [
         [
-            joined(it.name, tag("small", "must pass" if it.is_check else with_unit(problem, it.name, limit_in_words(it.limits)))),
+            joined(
+                it.name,
+                tag("small", "must pass" if it.is_check else with_unit(problem, it.name, limit_in_words(it.limits))),
+            ),
             _result(problem, it, design.outputs[it.name]),
             _margin(problem, it, design.outputs[it.name]),
             "" if prediction is None or it.name in doubted else chance(float(prediction.outputs[it.name].chance[0])),

@@ -66,7 +66,9 @@ def _front_in_words(findings: Findings) -> str:
         if low < high
     ]
     front = f"The best {len(F):,} form the front, on which a gain in one objective costs something in another."
-    return f"{tried} {front} They offer {in_a_row(spans)}." if spans else f"{tried} The best {len(F):,} are equally good."
+    return (
+        f"{tried} {front} They offer {in_a_row(spans)}." if spans else f"{tried} The best {len(F):,} are equally good."
+    )
 
 
 def what_matters(findings: Findings) -> Section:
@@ -119,7 +121,9 @@ def more_budget(findings: Findings, status: Status) -> Section:
     used = f"So far {status.asked:,} of the {counted(status.budget, 'trial')} in the budget have been used."
     heading, single = "Would more budget help?", len(findings.problem.objectives) == 1
     if not len(overview.best):
-        nearer = f"The closest design has stood for {counted(trend.results_since, 'result')}." * (trend.results_since > 0)
+        nearer = f"The closest design has stood for {counted(trend.results_since, 'result')}." * (
+            trend.results_since > 0
+        )
         return _section(heading, tag("p", f"With no feasible design yet, it is too early to say. {nearer} {used}"))
     answer = _summary.improvement_in_words(trend, "The best result" if single else "The front")
     if answer is None:

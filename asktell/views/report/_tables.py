@@ -72,7 +72,10 @@ def settings(design: Assessment, baseline: Assessment | None) -> Html:
     problem, rows = design.repeats.problem, []
     ours, theirs = _settings(design), {} if baseline is None else _settings(baseline)
     for name, value in list(ours.items())[:_NAMES_OF_A_KIND]:
-        variable, end = problem.variables.get(name), {"low": "lowest", "high": "highest", "": ""}[design.on_bound.get(name, "")]
+        variable, end = (
+            problem.variables.get(name),
+            {"low": "lowest", "high": "highest", "": ""}[design.on_bound.get(name, "")],
+        )
         ranged = isinstance(variable, Real | Integer)
         remark = f"{stated(variable.low)} to {stated(variable.high)}" if ranged else "" if variable else "recorded"
         cell = tag("span", value, tag("small", end and f"{end} allowed"), style="tight" if end else "")
@@ -102,7 +105,11 @@ def declaration(problem: Problem) -> Html:
     for role, (declared, describe) in kinds.items():
         for name, it in list(declared.items())[:_NAMES_OF_A_KIND]:
             formula, when = getattr(it, "formula", None), getattr(it, "when", None)
-            remark = joined("computed as ", tag("code", formula)) if formula else when and joined("only if ", tag("code", when))
+            remark = (
+                joined("computed as ", tag("code", formula))
+                if formula
+                else when and joined("only if ", tag("code", when))
+            )
             rows.append([name, role.lower(), joined(describe(it), tag("small", remark)), problem._units.get(name, "")])
         if len(declared) > _NAMES_OF_A_KIND:
             rows.append([f"and {len(declared) - _NAMES_OF_A_KIND:,} more", role.lower(), "", ""])
