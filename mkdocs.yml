@@ -32,6 +32,7 @@ nav:
   - Deciding:
       - Choosing a design: deciding.md
       - Noise and repeats: noise.md
+      - The report and figures: report.md
   - Algorithms:
       - Choosing one: choosing.md
       - auto: algorithms/auto.md

@@ -1,4 +1,4 @@
-"""What a study has found at one moment: the design to lead with, the baseline, and what the models can be trusted on."""
+"""What a study has found at one moment: the design to lead with, the baseline, and which models to trust."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING

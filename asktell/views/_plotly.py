@@ -13,6 +13,7 @@ Figure = dict[str, Any]
 # The colours stay apart for people who confuse red and green.
 BLUE, PALE_BLUE, ORANGE, GREY, INK, GRID = "#1f62c4", "#b5cdf0", "#d9730d", "#a7afba", "#1c2530", "#e8ebef"
 MAGENTA = "#b5177a"
+LEGEND = {"orientation": "h", "xref": "container", "x": 0, "font": {"size": 12}}
 _BARS = 12
 _LABEL_CHARACTERS = 40
 
@@ -37,7 +38,8 @@ def range_ends(low: float, high: float) -> list[str]:
 
 def axis(title: str, **settings: Any) -> dict[str, Any]:
     return {
-        "title": {"text": title, "standoff": 8},
+        "title": {"text": title, "standoff": 8, "font": {"size": 13}},
+        "tickfont": {"size": 12},
         "gridcolor": GRID,
         "zeroline": False,
         "automargin": True,
@@ -47,13 +49,23 @@ def axis(title: str, **settings: Any) -> dict[str, Any]:
     } | settings
 
 
+def log_scale(low: float, high: float) -> dict[str, Any]:
+    """With ticks that are written out, since Plotly's own 2 and 5 between two powers of ten are easily misread."""
+    first, last = math.floor(math.log10(low)) - 1, math.ceil(math.log10(high)) + 1
+    if high < 10 * low:
+        return {"type": "log"}
+    steps = (1, 2, 5) if high < 150 * low else (1,)
+    ticks = [float(f"{step}e{power}") for power in range(first, last, (last - first) // 8 + 1) for step in steps]
+    return {"type": "log", "tickvals": ticks, "ticktext": [f"{tick:,g}" for tick in ticks]}
+
+
 def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
     common = {
         "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "margin": {"l": 16, "r": 16, "t": 36, "b": 16},
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "legend": LEGEND | {"y": 1.02, "yanchor": "bottom"},
         "hovermode": "closest",
         "height": 280,
         "uirevision": "kept",  # a live update leaves the reader's zoom alone
@@ -86,8 +98,8 @@ def count_axis(title: str, most: int) -> dict[str, Any]:
 
 def moment(text: str, count: int, total: int, colour: str) -> dict[str, Any]:
     """An upright line at one result, with its label on the side that has room."""
-    side = {"xanchor": "right" if count > total / 2 else "left", "yanchor": "middle", "textangle": 0, "padding": 6}
-    words = {"text": text, "textposition": "middle", "font": {"size": 12, "color": colour}} | side
+    side = {"xanchor": "right" if count > total / 2 else "left", "yanchor": "bottom", "textangle": 0, "padding": 6}
+    words = {"text": text, "textposition": "start", "font": {"size": 12, "color": colour}} | side
     place = {"x0": count, "x1": count, "yref": "y domain", "y0": 0, "y1": 1}
     return {"type": "line", "line": {"color": colour, "width": 1, "dash": "dot"}, "label": words} | place
 
@@ -126,5 +138,6 @@ def rejections_figure(rejected: Mapping[str, int], total: int) -> Figure:
         [bars],
         xaxis=count_axis("Results rejected", counts[0]),
         yaxis=listed | {"showgrid": False},
-        height=110 + 32 * len(names),
+        height=70 + 32 * len(names),
+        margin={"l": 16, "r": 16, "t": 8, "b": 16},
     )

@@ -10,7 +10,7 @@ from string import Template
 from asktell._errors import AskTellError, show
 from asktell._files import replacing
 from asktell.insight._insight import Insight
-from asktell.ledger._ledger import Ledger
+from asktell.ledger._ledger import DEFAULT_NAME, Ledger
 from asktell.views import _summary
 from asktell.views._assets import asset, plotly_script, title_of
 from asktell.views._findings import Findings
@@ -44,7 +44,7 @@ def report_html(ledger: Ledger, insight: Insight | None = None) -> str:
     figures = {name: figure for section in sections for name, figure in section.figures.items()}
     counts = {name: count for name, count in _summary.counts(status).items() if (name, count) != ("Pending", "0")}
     return Template(asset("report.html")).substitute(
-        title=html.escape(title_of(ledger)),
+        title=html.escape(_title(ledger)),
         written=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         counts=joined(*(tag("div", tag("dt", name), tag("dd", count)) for name, count in counts.items())),
         sections=joined(decision(findings), *(section.markup for section in sections)),
@@ -53,3 +53,10 @@ def report_html(ledger: Ledger, insight: Insight | None = None) -> str:
         draw=asset("draw.js"),
         figures=json.dumps(figures).replace("<", "\\u003c"),  # nothing in it can end the script
     )
+
+
+def _title(ledger: Ledger) -> str:
+    """A study in memory has no file to be named after."""
+    if ledger.location != "memory":
+        return title_of(ledger)
+    return "Design study" if ledger.name == DEFAULT_NAME else ledger.name

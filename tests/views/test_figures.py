@@ -68,14 +68,16 @@ def test_the_knee_is_where_the_front_bends_whatever_the_units():
     assert worth_a_look(np.array([[3.0, 3.0]]), ["a", "b"]) == {0: ["Best a", "Best b"]}
 
 
-def test_plot_gives_plotly_figures_in_the_users_units(study):
+def test_plot_gives_plotly_figures_in_the_users_units():
+    study = beam_study()
     for result in [(1, 10), (2, 20), (3, 5), (0, 99, 20.0), (0, 98, 20.0, False), (math.nan, 1)]:
         tell(study, study.ask(), *result)
     figures = study.plot()
     points = {trace.name: list(zip(trace.x, trace.y, strict=True)) for trace in figures["front"].data}
+    assert points.pop("Recommended") == [tuple(study.recommend().F[0])] == [(1, 10)]
     assert points == {"Front": [(1, 10), (2, 20)], "Other feasible": [(3, 5)], "Infeasible": [(0, 99), (0, 98)]}
     labels = {label.text: (label.x, label.y) for label in figures["front"].layout.annotations}
-    assert labels == {"Best mass": (1, 10), "Best stiffness": (2, 20)}
+    assert labels == {"<b>Recommended</b>": (1, 10), "Best stiffness": (2, 20)}
     assert figures["constraints"].data[0].x == (2, 1, 1)
     assert figures["constraints"].layout.yaxis.ticktext == ("stress ", "stable ", "(no constraint named) ")
     assert figures["progress"].data[1].y == pytest.approx([1, 1, 1, 3 / 4, 3 / 5, 3 / 6])
@@ -145,7 +147,7 @@ def test_the_report_names_the_designs_worth_a_look_or_else_the_closest(tmp_path,
         return (tmp_path / "beam.html").read_text(encoding="utf-8").partition("<script>")[0]
 
     with beam_study(tmp_path / "beam.db") as study:
-        assert "there are no results yet" in report()
+        assert "There are no results yet" in report()
         tell(study, study.ask(), 1, 1, stress=17)
         text = report()
         assert "The closest designs, all infeasible" in text and "worth a look" not in text
@@ -153,8 +155,8 @@ def test_the_report_names_the_designs_worth_a_look_or_else_the_closest(tmp_path,
             tell(study, study.ask(), *result)
         text = report()
         assert _figures.rejections(study._ledger.overview())["stress"] == 1
-    for why, trial in {"Best mass": 1, "Knee": 2, "Best stiffness": 3}.items():
-        assert f"<td>{why}</td><td>{trial}</td>" in text
+    for why, trial in {"Best mass": 1, "Recommended, Knee": 2, "Best stiffness": 3}.items():
+        assert f"<td>{trial}<small>{why}</small></td>" in text
     assert "closest" not in text and str(tmp_path) not in text
 
 

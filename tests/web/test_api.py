@@ -135,6 +135,8 @@ def test_the_problem_and_the_description_carry_the_studys_names(client):
         "front",
         "pending",
         "problem",
+        *("predict", "importance", "model_quality", "recommend", "robustness", "mark", "marks"),
+        *("improvement", "surprises", "report"),
     )
     assert list(description["paths"]) == [f"/api/{route}" for route in routes]
     assert list(description["components"]["schemas"]["Tell"]["properties"]["values"]["properties"]) == list(GOOD)

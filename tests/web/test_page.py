@@ -202,7 +202,7 @@ def test_markup_in_names_and_notes_stays_text_on_the_page_and_in_the_report(brow
             expect_only_text(page, short)
     assert main(["report", str(tmp_path / "a.db"), "--name", MARKUP, "--out", str(tmp_path / "a.html")]) == 0
     with visit(browser, (tmp_path / "a.html").as_uri(), offline=True) as page:
-        expect(page.locator("#front .point")).to_have_count(2)
+        expect(page.locator("#front .point")).to_have_count(3)
         expect_only_text(page, short)
 
 

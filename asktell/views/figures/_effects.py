@@ -8,7 +8,7 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 from asktell.views._findings import Findings
-from asktell.views._plotly import BLUE, GREY, Figure, axis, figure, label, notice
+from asktell.views._plotly import BLUE, GREY, INK, LEGEND, Figure, axis, figure, label, log_scale, notice
 from asktell.views.figures._kinds import BEATEN, every_nth
 from asktell.views.figures._quantity import Quantity, quantity
 from asktell.views.figures._scatter import finite, points
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 OUTPUTS, PANELS = 8, 3
 _VARIABLES, _DOTS = 12, 200
 _PANEL_HEIGHT = 220
+_LOG_FROM = 50  # the ratio of its ends beyond which a linear axis would hide the small values
 _BAND = "rgba(31,98,196,0.16)"
 
 
@@ -35,8 +36,8 @@ def importance_figure(findings: Findings) -> Figure:
         "z": table,
         "text": [[f"{share:.0%}" if share >= 0.005 else "" for share in row] for row in table],
         "texttemplate": "%{text}",
-        "textfont": {"size": 13},
-        "colorscale": [[0, "#f3f5f8"], [1, BLUE]],
+        "textfont": {"size": 13, "color": INK},
+        "colorscale": [[0, "#f3f5f8"], [1, "#6ea3ee"]],
         "zmin": 0,
         "zmax": 1,
         "showscale": False,
@@ -44,15 +45,16 @@ def importance_figure(findings: Findings) -> Figure:
         "ygap": 3,
         "hoverinfo": "skip",
     }
-    plain = {"showgrid": False, "fixedrange": True}
+    plain = {"showgrid": False, "fixedrange": True, "ticks": ""}
     return figure(
         [cells],
         xaxis=axis("", side="top", tickvals=list(range(len(shares))), ticktext=list(map(label, shares)), **plain),
         yaxis=axis(
             "", autorange="reversed", tickvals=list(range(len(rows))), ticktext=[f"{it} " for it in rows], **plain
         ),
-        height=56 + 32 * len(rows),
-        meta={"narrow": {"height": 100 + 32 * len(rows)}},
+        margin={"l": 8, "r": 0, "t": 8, "b": 0},
+        height=36 + 32 * len(rows),
+        meta={"narrow": {"height": (80 if len(shares) > 4 else 36) + 32 * len(rows)}},
     )
 
 
@@ -65,9 +67,11 @@ def effects_figure(findings: Findings, outputs: Sequence[str], *, legend: bool =
     curves = findings.insight.profile(findings.id_of(findings.centre), variables).curves
     dots = every_nth(np.unique(overview.pooled.first), _DOTS)
     traces, layout, cells, shapes = [], dict[str, Any](), list[list[str]](), []
+    titled: dict[str, Any] = {}  # for panels that stand alone
     for output, names in drivers.items():
         y = quantity(overview, output)
         ends = _range(findings, y, [curves[name] for name in names if name in curves], dots)
+        up = _up(y, ends)
         cells.append([])
         for name in names:
             count = sum(map(len, cells)) + 1
@@ -75,17 +79,13 @@ def effects_figure(findings: Findings, outputs: Sequence[str], *, legend: bool =
             on = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
             traces += [trace | on for trace in _panel(findings, x, y, curves.get(name), dots)]
             layout[f"xaxis{suffix}"] = x.axis()
-            layout[f"yaxis{suffix}"] = _up(y, ends, titled=not cells[-1])
+            layout[f"yaxis{suffix}"] = up | {"title": {"text": ""}} if cells[-1] else up
+            titled[f"yaxis{suffix}"] = up
             shapes += y.guides(on["yaxis"], on["xaxis"], *ends) if ends else []
             cells[-1].append(f"x{suffix}y{suffix}")
     listed = {trace["name"]: trace for trace in reversed(traces)}
     traces = [trace | {"legendgroup": trace["name"], "showlegend": trace is listed[trace["name"]]} for trace in traces]
-    stacked = _grid([[cell] for row in cells for cell in row], 1, legend)
-    stacked |= (
-        {key: it | {"title": layout["yaxis"]["title"]} for key, it in layout.items() if key[0] == "y"}
-        if len(cells) == 1
-        else {}
-    )
+    stacked = _grid([[cell] for row in cells for cell in row], 1, legend) | titled
     side_by_side = _grid(cells, max(2, *map(len, cells)), legend)
     return figure(traces, **layout, **side_by_side, shapes=shapes, showlegend=legend, meta={"narrow": stacked})
 
@@ -97,7 +97,7 @@ def _grid(cells: list[list[str]], columns: int, legend: bool) -> dict[str, Any]:
         "grid": {"subplots": filled, "rows": len(cells), "columns": columns, "xgap": 0.17, "ygap": 0.32},
         "height": top + _PANEL_HEIGHT * len(cells),
         "margin": {"l": 64, "r": 8, "t": top, "b": 48},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"},
+        "legend": LEGEND | {"y": 1, "yref": "container", "yanchor": "top"},
     }
 
 
@@ -147,8 +147,7 @@ def _range(findings: Findings, y: Quantity, curves: Sequence["Curve"], dots: Int
     for line in (*y.limits, *([] if y.target is None else [y.target])):
         if values.min() - (high - low) / 2 <= line <= values.max() + (high - low) / 2:
             low, high = min(low, line), max(high, line)
-    room = 0.08 * (high - low)
-    return (low - room, high + room) if room > 0 and math.isfinite(abs(low) + abs(high) + room) else None
+    return (low, high) if low < high and math.isfinite(2 * (abs(low) + abs(high))) else None
 
 
 def _bulk(values: Floats) -> Floats:
@@ -159,11 +158,16 @@ def _bulk(values: Floats) -> Floats:
     return values[(lower - 3 * (upper - lower) <= values) & (values <= upper + 3 * (upper - lower))]
 
 
-def _up(y: Quantity, ends: tuple[float, float] | None, *, titled: bool) -> dict[str, Any]:
+def _up(y: Quantity, ends: tuple[float, float] | None) -> dict[str, Any]:
     if y.words:
-        title = f"Chance to pass<br>{label(y.name)}"
-        return axis(title if titled else "", range=[-0.1, 1.1], tickvals=[0, 0.5, 1], tickformat=".0%")
-    return axis(y.title(aim=False) if titled else "", nticks=6, **({"range": list(ends)} if ends else {}))
+        return axis(f"Chance to pass<br>{label(y.name)}", range=[-0.1, 1.1], tickvals=[0, 0.5, 1], tickformat=".0%")
+    if ends is None:
+        return axis(y.title(aim=False))
+    low, high = ends
+    scale: dict[str, Any] = {"nticks": 6}
+    if (y.known() > 0).all() and 0 < _LOG_FROM * low < high:
+        scale, low, high = log_scale(low, high), math.log10(low), math.log10(high)
+    return axis(y.title(aim=False), range=[low - 0.08 * (high - low), high + 0.08 * (high - low)], **scale)
 
 
 def _no_model(findings: Findings) -> Figure:

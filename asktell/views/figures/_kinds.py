@@ -13,7 +13,7 @@ from asktell.views._findings import BASELINE, CHOSEN, RECOMMENDED
 from asktell.views._plotly import BLUE, GREY, INK, MAGENTA, ORANGE, PALE_BLUE
 
 FRONT, FILTERED, BEATEN, INFEASIBLE = "Front", "Filtered out", "Other feasible", "Infeasible"
-CLOSEST, FAR, PARTIAL, OUTSIDE = "Closest (infeasible)", "Far from the front", "Partial", "Outside the bounds or rules"
+CLOSEST, FAR, PARTIAL, OUTSIDE = "Closest (infeasible)", "Far from the front", "Partial", "Outside bounds or rules"
 _RIM = {"color": "white", "width": 1}
 MARKERS: dict[str, dict[str, Any]] = {
     FAR: {"color": GREY, "size": 6, "symbol": "circle-open"},

@@ -15,7 +15,7 @@ from asktell.problem._objectives import Target
 from asktell.problem._variables import is_indexed
 from asktell.storage._contract import ResultRows
 from asktell.views._numbers import number, stated
-from asktell.views._plotly import INK, ORANGE, axis, label
+from asktell.views._plotly import INK, ORANGE, axis, label, log_scale
 
 _AIMS = {"min": "lower is better", "max": "higher is better"}
 _TICKS = 30
@@ -64,7 +64,7 @@ class Quantity:
 
     def axis(self, title: str | None = None) -> dict[str, Any]:
         ends = {"range": [min(self.words) - 0.5, max(self.words) + 0.5]} if self.words else {}
-        scale = {"type": "log"} if self.log else {}
+        scale = log_scale(self.known().min(), self.known().max()) if self.log else {}
         return axis(self.title() if title is None else title, **self.ticks(), **ends, **scale)
 
     def guides(self, along: str, across: str, low: float, high: float) -> list[dict[str, Any]]:
@@ -72,6 +72,7 @@ class Quantity:
         lines = [(end, "limit", ORANGE) for end in self.limits if math.isfinite(end)]
         lines += [] if self.target is None else [(self.target, "target", INK)]
         reach, own, other = _REACH * (high - low or abs(high)), along[0], across[0]
+        upright = {"textangle": 0, "xanchor": "left", "yanchor": "top"} if own == "x" else {}
         return [
             {
                 "type": "line",
@@ -83,7 +84,7 @@ class Quantity:
                 f"{other}0": 0,
                 f"{other}1": 1,
                 "line": {"color": colour, "width": 1, "dash": "dash"},
-                "label": {"text": what, "textposition": "end", "font": {"size": 11, "color": colour}},
+                "label": {"text": what, "textposition": "end", "font": {"size": 11, "color": colour}} | upright,
             }
             for value, what, colour in lines
             if low - reach <= value <= high + reach
@@ -145,7 +146,7 @@ def _variable(overview: Overview, name: str, unit: str) -> Quantity:
     values = np.where(designs.active(X)[:, column], X[:, column], np.nan)
     places = np.union1d(range(designs.levels[column]), X[:, column]).tolist() if is_indexed(variable) else []
     words = {float(place): str(designs.value(column, place)) for place in places}
-    log = bool(designs.log[column]) and not (values <= 0).any()
+    log = bool(designs.log[column]) and (values > 0).any() and not (values <= 0).any()
     return Quantity(name, values, values, unit, words, log, whole=bool((X[:, column] % 1 == 0).all()))
 
 

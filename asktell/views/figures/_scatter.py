@@ -48,6 +48,7 @@ def scatter(
         "annotations": _tags(drawn, x, y, seen),
     }
     made = figure(traces, **layout, showlegend=True, height=HEIGHT)
+    made["layout"]["legend"]["traceorder"] = "reversed"
     if colour:
         _add_colour_bar(made["layout"], colour)
     return made
@@ -78,7 +79,7 @@ def finite(values: Any) -> list[float | None]:
 def pointer(text: str, row: int, x: Quantity, y: Quantity, right: int, up: int, colour: str) -> dict[str, Any]:
     """A label for a point, which lies to the `right` of it (1) or to the left (-1), and likewise `up` or down."""
     place = {key: math.log10(it.values[row]) if it.log else float(it.values[row]) for key, it in (("x", x), ("y", y))}
-    arrow = {"ax": 14 * right, "ay": -26 * up, "arrowcolor": colour, "arrowwidth": 1, "arrowhead": 0, "standoff": 7}
+    arrow = {"ax": 6 * right, "ay": -32 * up, "arrowcolor": colour, "arrowwidth": 1, "arrowhead": 0, "standoff": 7}
     words = {"text": text, "font": {"color": colour, "size": 12}, "bgcolor": "rgba(255,255,255,0.8)", "borderpad": 1}
     return place | arrow | words | {"xanchor": "left" if right > 0 else "right"}
 
@@ -91,7 +92,7 @@ def towards_middle(quantity: Quantity, row: int, seen: Ints) -> int:
 def _tags(drawn: Mapping[str, Ints], x: Quantity, y: Quantity, seen: Ints) -> list[dict[str, Any]]:
     """Two labels part ways, so that they cannot cover each other: the higher design's goes up."""
     starred = sorted((y.values[drawn[kind][0]], kind, int(drawn[kind][0])) for kind in STARRED if kind in drawn)
-    ups = [-1, 1] if len(starred) > 1 else [1] * len(starred)
+    ups = [-1, 1] if len(starred) > 1 else [-1 if y.sense == "min" else 1] * len(starred)
     return [
         pointer(f"<b>{kind}</b>", row, x, y, towards_middle(x, row, seen), up, MARKERS[kind]["color"])
         for (_, kind, row), up in zip(starred, ups, strict=True)

@@ -165,7 +165,7 @@ def _how_picked(findings: Findings, design: Assessment) -> str:
     if len(findings.problem.objectives) == 1 or size == 1:
         why = "No feasible design is better."
     elif findings.at_knee:
-        why = f"Of the {size:,} best trade-offs it is the knee: from here, a small gain in one objective costs much in another."
+        why = f"It is the knee of the {size:,} best trade-offs: a further gain in one objective costs much in another."
     else:
         why = f"Of the {size:,} best trade-offs it is the most balanced."
     return f"No design has been chosen yet, so this is asktell's recommendation. {why} {no_baseline}".strip()

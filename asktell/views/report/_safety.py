@@ -129,7 +129,9 @@ def _chance(findings: Findings, design: Assessment, prediction: Prediction | Non
     if prediction is None or isinstance(model := findings.model, str):
         return "There are too few results to estimate it."
     if unknown := [name for name in doubted if not model.is_constant(name)]:
-        return f"It cannot be estimated, since there is no reliable model of {in_a_row(unknown)}."
+        others = [prediction.outputs[it.name].chance[0] for it in required if it.name not in doubted]
+        rest = f" For the other requirements it is {chance(math.prod(others))}." if others else ""
+        return f"It cannot be estimated for {in_a_row(unknown)}, for lack of a reliable model.{rest}"
     overall = float(prediction.chance[0])
     sentence = f"Going by all {counted(len(rows.ids), 'result')}, the chance that it truly passes is {chance(overall)}."
     if required and overall < _SURE:

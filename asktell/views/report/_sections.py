@@ -8,8 +8,8 @@ from asktell.ledger._improvement import improvement
 from asktell.ledger._status import Status
 from asktell.tables._text import counted
 from asktell.views import _figures, _summary
-from asktell.views._findings import Findings
-from asktell.views._numbers import number, with_unit
+from asktell.views._findings import RECOMMENDED, Findings
+from asktell.views._numbers import number, percent, with_unit
 from asktell.views._plotly import Figure
 from asktell.views.figures._effects import OUTPUTS, PANELS, effects_figure, importance_figure
 from asktell.views.figures._front import SCATTER_OBJECTIVES
@@ -17,6 +17,7 @@ from asktell.views.report import _tables
 from asktell.views.report._markup import Html, in_a_row, joined, place_for, quiet, tag
 
 _WARNINGS = 12
+_SLOW = 0.01
 
 
 class Section(NamedTuple):
@@ -35,11 +36,15 @@ def trade_off(findings: Findings) -> Section:
     reasons = {row: [why] for row, why in _figures.highlights(overview, overview.best).items()}
     for label, row in findings.marked.items():
         reasons.setdefault(row, []).insert(0, label.capitalize() if label in ("chosen", "baseline") else label)
+    if findings.lead is not None and not findings.is_chosen:
+        reasons.setdefault(findings.lead, []).insert(0, RECOMMENDED)
     rows = sorted(reasons, key=lambda row: (row != findings.lead, row != findings.baseline))[: _tables.ROWS]
     table = _tables.designs(overview.results(np.array(rows, np.int64)), [", ".join(reasons[row]) for row in rows])
     how = "Each line is a design." if objectives > SCATTER_OBJECTIVES else "Each point is a design."
     if objectives <= SCATTER_OBJECTIVES and overview.pooled.repeated().any():
         how += " One that was repeated shows its mean, with bars from its lowest to its highest result."
+    if any(trace.get("visible") == "legendonly" for trace in front["data"]):
+        how += " Those far from the front appear with a click on the legend."
     return _section(
         "The trade-off" if objectives > 1 and len(overview.best) else "The results",
         tag("p", _front_in_words(findings)),
@@ -84,6 +89,7 @@ def what_matters(findings: Findings) -> Section:
         figures[f"effects-{place}"] = effects_figure(findings, [output], legend=not place)
         words = tag("p", _drivers_in_words(findings, output), tag("span", _trust(findings, output), style="quiet"))
         blocks.append(tag("div", tag("h3", output), words, place_for(f"effects-{place}"), style="effect"))
+    within = ", as far as the rules allow, and with others giving way where they must" * bool(findings.problem.rules)
     some = f" These are the first {OUTPUTS} of {len(findings.shares):,} outputs." * (len(findings.shares) > OUTPUTS)
     return _section(
         "What matters",
@@ -93,7 +99,7 @@ def what_matters(findings: Findings) -> Section:
         tag(
             "p",
             f"Below, each curve predicts what happens if one variable of design {findings.id_of(findings.centre)} is "
-            "changed. The grey dots are results, in which the other variables differ as well.",
+            f"changed{within}. The grey dots are results, in which the other variables differ as well.",
         ),
         *blocks,
         **figures,
@@ -101,8 +107,8 @@ def what_matters(findings: Findings) -> Section:
 
 
 def _drivers_in_words(findings: Findings, output: str) -> str:
-    shares = findings.shares[output]
-    return f"It depends most on {in_a_row([f'{name} ({shares[name]:.0%})' for name in findings.drivers(output, PANELS)])}. "
+    drivers = [f"{name} ({findings.shares[output][name]:.0%})" for name in findings.drivers(output, PANELS)]
+    return f"It depends most on {in_a_row(drivers)}. "
 
 
 def _trust(findings: Findings, output: str) -> str:
@@ -126,16 +132,29 @@ def more_budget(findings: Findings, status: Status) -> Section:
         )
         return _section(heading, tag("p", f"With no feasible design yet, it is too early to say. {nearer} {used}"))
     answer = _summary.improvement_in_words(trend, "The best result" if single else "The front")
+    figure = _figures.progress(overview, findings.starred)
     if answer is None:
         answer = "There are too few results of the search to say."
+    elif trend.improving and not single:
+        answer = _slowly(figure["data"][0]["x"], figure["data"][0]["y"]) or answer
     quality = "" if single else "The quality of the front is its hypervolume: how much ground its designs cover. "
     return _section(
         heading,
         tag("p", f"{answer} {used}"),
         place_for("progress"),
         quiet(f"{quality}A curve that has gone flat means that the search finds little more."),
-        progress=_figures.progress(overview, findings.starred),
+        progress=figure,
     )
+
+
+def _slowly(counts: list[int], quality: list[float]) -> str | None:
+    """A continuous front gains designs for ever, which is no reason to pay for them."""
+    start = int(0.8 * (len(counts) - 1))
+    if (gain := 1 - quality[start]) >= _SLOW:
+        return None
+    latest = counted(counts[-1] - counts[start], "result")
+    added = f"added {percent(100 * gain) if gain else 'nothing'} to its quality"
+    return f"The front still improves, but slowly: the last {latest} {added}, so expect little from more budget."
 
 
 def rejected(findings: Findings) -> Section:

@@ -30,7 +30,7 @@ def designs(results: Results, reasons: Sequence[str] = (), *, variables: bool = 
         {name: outputs[name] for name in problem.objectives},
         _variables(results) if variables else {},
         {name: outputs[name] for name in problem.constraints},
-        {name: [_record(value) for value in values] for name, values in results.records.items()},
+        {name: _records(values) for name, values in results.records.items()},
     ]
     pairs = zip(results.ids.tolist(), reasons or [""] * len(results), strict=True)
     columns: list[tuple[str, Sequence[str]]] = [("Design", [joined(str(it), tag("small", why)) for it, why in pairs])]
@@ -51,6 +51,12 @@ def _verdict(value: float) -> str:
     return ABSENT if math.isnan(value) else "pass" if value else "fail"
 
 
+def _records(values: list[Any]) -> list[str]:
+    if all(isinstance(value, float) for value in values):
+        return column(values)
+    return list(map(_record, values))
+
+
 def _record(value: Any) -> str:
     return "" if value is None else number(value) if isinstance(value, float) else _values.shortened(str(value))
 
@@ -59,8 +65,8 @@ def _variables(results: Results) -> dict[str, list[str]]:
     problem, columns = results.problem, {}
     active = problem._designs.active(results.X)
     for place, (name, variable) in enumerate(problem.variables.items()):
-        if isinstance(variable, Real) and not variable.step:
-            columns[name] = column(np.where(active[:, place], results.X[:, place], np.nan).tolist())
+        if isinstance(variable, Real):
+            columns[name] = column(np.where(active[:, place], results.X[:, place], np.nan).tolist(), step=variable.step)
         else:
             pairs = zip(results.params, active[:, place], strict=True)
             columns[name] = [_values.setting(variable, params[name]) if on else ABSENT for params, on in pairs]
