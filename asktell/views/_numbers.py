@@ -28,13 +28,13 @@ def column(values: Sequence[float], *beside: float, step: float | None = None) -
     """With their decimal points in line, unless their sizes are too far apart for that."""
     finite = [value for value in values if math.isfinite(value)]
     sizes = sorted(abs(value) for value in finite if value)
-    ends = (min(finite), max(finite)) if finite else ()
+
     texts = [stated(value) if step else number(value, *beside) for value in values]
     if not sizes or sizes[0] < _PLAIN[0] or sizes[-1] >= min(_PLAIN[1], 1000 * sizes[0]):
         return texts
     places = max(_DIGITS - 1 - _exponent(sizes[-1]), 2 - _exponent(sizes[0]), 0)
-    if ends[1] > ends[0]:
-        places = min(max(places, 1 - _exponent(ends[1] - ends[0])), _MOST_DIGITS - _exponent(sizes[-1]))
+    if spread := max(finite) - min(finite):
+        places = min(max(places, 1 - _exponent(spread)), _MOST_DIGITS - _exponent(sizes[-1]))
     if step:  # no step may be rounded away
         places = max(places, *(len(text.partition(".")[2]) for text in texts))
     while places and all(math.isclose(round(it, places), round(it, places - 1), rel_tol=1e-15) for it in finite):

@@ -13,7 +13,7 @@ Figure = dict[str, Any]
 # The colours stay apart for people who confuse red and green.
 BLUE, PALE_BLUE, ORANGE, GREY, INK, GRID = "#1f62c4", "#b5cdf0", "#d9730d", "#a7afba", "#1c2530", "#e8ebef"
 MAGENTA = "#b5177a"
-LEGEND = {"orientation": "h", "xref": "container", "x": 0, "font": {"size": 12}}
+_TOP_LEFT = {"xref": "container", "yref": "container", "x": 0, "y": 1, "yanchor": "top"}
 _BARS = 12
 _LABEL_CHARACTERS = 40
 
@@ -65,7 +65,7 @@ def figure(traces: list[dict[str, Any]], **layout: Any) -> Figure:
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "margin": {"l": 16, "r": 16, "t": 36, "b": 16},
-        "legend": LEGEND | {"y": 1.02, "yanchor": "bottom"},
+        "legend": {"orientation": "h", "font": {"size": 12}, **_TOP_LEFT},
         "hovermode": "closest",
         "height": 280,
         "uirevision": "kept",  # a live update leaves the reader's zoom alone
@@ -98,8 +98,8 @@ def count_axis(title: str, most: int) -> dict[str, Any]:
 
 def moment(text: str, count: int, total: int, colour: str) -> dict[str, Any]:
     """An upright line at one result, with its label on the side that has room."""
-    side = {"xanchor": "right" if count > total / 2 else "left", "yanchor": "bottom", "textangle": 0, "padding": 6}
-    words = {"text": text, "textposition": "start", "font": {"size": 12, "color": colour}} | side
+    side = {"xanchor": "right" if count > total / 2 else "left", "yanchor": "middle", "textangle": 0, "padding": 6}
+    words = {"text": text, "textposition": "middle", "font": {"size": 12, "color": colour}} | side
     place = {"x0": count, "x1": count, "yref": "y domain", "y0": 0, "y1": 1}
     return {"type": "line", "line": {"color": colour, "width": 1, "dash": "dot"}, "label": words} | place
 

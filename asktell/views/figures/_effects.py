@@ -8,7 +8,7 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 from asktell.views._findings import Findings
-from asktell.views._plotly import BLUE, GREY, INK, LEGEND, Figure, axis, figure, label, log_scale, notice
+from asktell.views._plotly import BLUE, GREY, INK, Figure, axis, figure, label, log_scale, notice
 from asktell.views.figures._kinds import BEATEN, every_nth
 from asktell.views.figures._quantity import Quantity, quantity
 from asktell.views.figures._scatter import finite, points
@@ -97,7 +97,6 @@ def _grid(cells: list[list[str]], columns: int, legend: bool) -> dict[str, Any]:
         "grid": {"subplots": filled, "rows": len(cells), "columns": columns, "xgap": 0.17, "ygap": 0.32},
         "height": top + _PANEL_HEIGHT * len(cells),
         "margin": {"l": 64, "r": 8, "t": top, "b": 48},
-        "legend": LEGEND | {"y": 1, "yref": "container", "yanchor": "top"},
     }
 
 
@@ -155,7 +154,8 @@ def _bulk(values: Floats) -> Floats:
     if not len(values := values[np.abs(values) < 1e300]):
         return values
     lower, upper = np.quantile(values, [0.25, 0.75])
-    return values[(lower - 3 * (upper - lower) <= values) & (values <= upper + 3 * (upper - lower))]
+    reach = 3 * float(upper - lower)
+    return np.extract((lower - reach <= values) & (values <= upper + reach), values)
 
 
 def _up(y: Quantity, ends: tuple[float, float] | None) -> dict[str, Any]:

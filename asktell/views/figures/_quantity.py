@@ -146,7 +146,7 @@ def _variable(overview: Overview, name: str, unit: str) -> Quantity:
     values = np.where(designs.active(X)[:, column], X[:, column], np.nan)
     places = np.union1d(range(designs.levels[column]), X[:, column]).tolist() if is_indexed(variable) else []
     words = {float(place): str(designs.value(column, place)) for place in places}
-    log = bool(designs.log[column]) and (values > 0).any() and not (values <= 0).any()
+    log = bool(designs.log[column] and (values > 0).any() and not (values <= 0).any())
     return Quantity(name, values, values, unit, words, log, whole=bool((X[:, column] % 1 == 0).all()))
 
 

@@ -107,6 +107,6 @@ def _add_colour_bar(layout: dict[str, Any], colour: Quantity) -> None:
     bar = {"title": {"text": colour.title(), "side": "right"}, "thickness": 10, "outlinewidth": 0, **colour.ticks()}
     scale = {"colorscale": "Viridis", "reversescale": colour.sense == "max"}  # dark is good
     layout["coloraxis"] = scale | {"colorbar": bar}
-    lying = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"}
+    lying = {"orientation": "h", "y": -0.17, "yanchor": "top"}
     narrow = scale | {"colorbar": bar | lying | {"title": {"text": colour.title(), "side": "bottom"}}}
     layout["meta"] = {"narrow": {"coloraxis": narrow, "height": HEIGHT + 80}}

@@ -82,8 +82,9 @@ def settings(design: Assessment, baseline: Assessment | None) -> Html:
             problem.variables.get(name),
             {"low": "lowest", "high": "highest", "": ""}[design.on_bound.get(name, "")],
         )
-        ranged = isinstance(variable, Real | Integer)
-        remark = f"{stated(variable.low)} to {stated(variable.high)}" if ranged else "" if variable else "recorded"
+        remark = "" if variable else "recorded"
+        if isinstance(variable, Real | Integer):
+            remark = f"{stated(variable.low)} to {stated(variable.high)}"
         cell = tag("span", value, tag("small", end and f"{end} allowed"), style="tight" if end else "")
         rows.append([joined(name, tag("small", remark)), cell, theirs.get(name, "")])
     more = f"The first {_NAMES_OF_A_KIND} of {len(ours):,}." if len(ours) > _NAMES_OF_A_KIND else ""
