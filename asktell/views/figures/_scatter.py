@@ -34,8 +34,6 @@ def scatter(
     traces, quantities = [], [x, y, *([colour] if colour else [])]
     for kind, rows in drawn.items():
         trace = points(overview, kind, rows, quantities)
-        if colour and kind in coloured:
-            trace["marker"] = trace["marker"] | {"color": finite(colour.values[rows]), "coloraxis": "coloraxis"}
         if kind not in STARRED:
             bars = {"color": BLUE if kind == FRONT else GREY}
             trace |= {"error_x": x.repeats(overview, rows) | bars, "error_y": y.repeats(overview, rows) | bars}
@@ -50,7 +48,8 @@ def scatter(
     made = figure(traces, **layout, showlegend=True, height=HEIGHT)
     made["layout"]["legend"]["traceorder"] = "reversed"
     if colour:
-        _add_colour_bar(made["layout"], colour)
+        shaded = [trace for trace in traces if trace["name"] in coloured]
+        _colour_in(shaded, [drawn[trace["name"]] for trace in shaded], colour)
     return made
 
 
@@ -103,10 +102,16 @@ def _ends(quantity: Quantity, rows: Ints) -> tuple[float, float]:
     return float(quantity.values[rows].min()), float(quantity.values[rows].max())
 
 
-def _add_colour_bar(layout: dict[str, Any], colour: Quantity) -> None:
-    bar = {"title": {"text": colour.title(), "side": "right"}, "thickness": 10, "outlinewidth": 0, **colour.ticks()}
-    scale = {"colorscale": "Viridis", "reversescale": colour.sense == "max"}  # dark is good
-    layout["coloraxis"] = scale | {"colorbar": bar}
-    lying = {"orientation": "h", "y": -0.17, "yanchor": "top"}
-    narrow = scale | {"colorbar": bar | lying | {"title": {"text": colour.title(), "side": "bottom"}}}
-    layout["meta"] = {"narrow": {"coloraxis": narrow, "height": HEIGHT + 80}}
+def _colour_in(traces: list[dict[str, Any]], groups: list[Ints], colour: Quantity) -> None:
+    """On one scale, on which dark is good. The last trace shows the bar."""
+    values = np.concatenate([colour.values[rows] for rows in groups] or [[]])
+    if not len(values := values[np.isfinite(values)]):
+        return
+    scale = {"colorscale": "Viridis", "reversescale": colour.sense == "max"}
+    ends = {"cmin": float(values.min()), "cmax": float(values.max())}
+    for trace, rows in zip(traces, groups, strict=True):
+        shades = [GREY if value is None else value for value in finite(colour.values[rows])]
+        trace["marker"] = trace["marker"] | scale | ends | {"color": shades}
+    title = {"text": colour.title(), "side": "right", "font": {"size": 13}}
+    bar = {"title": title, "thickness": 10, "outlinewidth": 0, "xpad": 4, "tickfont": {"size": 12}, **colour.ticks()}
+    traces[-1]["marker"]["colorbar"] = bar
