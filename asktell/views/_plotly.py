@@ -18,9 +18,9 @@ _BARS = 12
 _LABEL_CHARACTERS = 40
 
 
-def label(text: str) -> str:
+def label(text: str, most: int = _LABEL_CHARACTERS) -> str:
     """The user's text, cut to length, in a form that Plotly takes for neither markup, a template nor a formula."""
-    short = text if len(text) <= _LABEL_CHARACTERS else f"{text[: _LABEL_CHARACTERS - 1]}…"
+    short = text if len(text) <= most else f"{text[: most - 1]}…"
     return _inert(short)
 
 

@@ -120,6 +120,15 @@ def test_a_chosen_design_is_not_called_safe_if_it_is_not(read):
     assert (kinds["Partial"], kinds["Outside bounds or rules"], kinds["Infeasible"]) == ((5,), (6,), (2, 3))
 
 
+def test_equal_repeats_show_no_scatter(read):
+    study = plate((5, 1.9, 60, 1.9))
+    study.enqueue(0, times=2)
+    for trial in study.ask(2):
+        study.tell(trial, [1.9, 60], [1.9, True])
+    words, _ = read(study)
+    assert "Its measured values did not vary." in words and "±" not in words
+
+
 def test_a_slip_that_wins_is_questioned(read):
     study = searched()
     study.tell({"width": 9.99, "idle": 0.5}, [1.998, 59.99], [70, True])

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 OUTPUTS, PANELS = 8, 3
 _VARIABLES, _DOTS = 12, 200
-_PANEL_HEIGHT = 220
+_PANEL_HEIGHT, _CHARACTER_PIXELS = 220, 7
 _LOG_FROM = 50  # the ratio of its ends beyond which a linear axis would hide the small values
 _BAND = "rgba(31,98,196,0.16)"
 
@@ -30,7 +30,7 @@ def importance_figure(findings: Findings) -> Figure:
     names, rest = ranked[:_VARIABLES], ranked[_VARIABLES:]
     table = [[it[name] for it in shares.values()] for name in names]
     table += [[sum(it[name] for name in rest) for it in shares.values()]] if rest else []
-    rows = [*map(label, names), *([f"{len(rest):,} more"] if rest else [])]
+    rows = [*names, *([f"{len(rest):,} more"] if rest else [])]
     cells = {
         "type": "heatmap",
         "z": table,
@@ -45,17 +45,24 @@ def importance_figure(findings: Findings) -> Figure:
         "ygap": 3,
         "hoverinfo": "skip",
     }
-    plain = {"showgrid": False, "fixedrange": True, "ticks": ""}
-    return figure(
-        [cells],
-        xaxis=axis("", side="top", tickvals=list(range(len(shares))), ticktext=list(map(label, shares)), **plain),
-        yaxis=axis(
-            "", autorange="reversed", tickvals=list(range(len(rows))), ticktext=[f"{it} " for it in rows], **plain
-        ),
-        margin={"l": 8, "r": 0, "t": 8, "b": 0},
-        height=36 + 32 * len(rows),
-        meta={"narrow": {"height": (80 if len(shares) > 4 else 36) + 32 * len(rows)}},
-    )
+    wide, narrow = (_headings(list(shares), rows, *room) for room in ((760, 30), (340, 16)))
+    return figure([cells], **wide, margin={"l": 8, "r": 0, "t": 8, "b": 0}, meta={"narrow": narrow})
+
+
+def _headings(columns: list[str], rows: list[str], pixels: int, characters: int) -> dict[str, Any]:
+    """The columns' names stand upright where they would not fit side by side."""
+
+    def listing(names: list[str], **settings: Any) -> dict[str, Any]:
+        ticks = {"tickvals": list(range(len(names))), "ticktext": [label(name, characters) for name in names]}
+        return axis("", showgrid=False, fixedrange=True, ticklabeloverflow="allow", **ticks, **settings)
+
+    across, down = (_CHARACTER_PIXELS * min(max(map(len, names)), characters) for names in (columns, rows))
+    upright = across * len(columns) > pixels - down
+    return {
+        "xaxis": listing(columns, side="top", tickangle=-90 if upright else 0, ticks=""),
+        "yaxis": listing(rows, autorange="reversed", ticks="outside", tickcolor="white"),
+        "height": (across + 24 if upright else 36) + 32 * len(rows) + 40 * (len(rows) < 3),
+    }
 
 
 def effects_figure(findings: Findings, outputs: Sequence[str], *, legend: bool = True) -> Figure:

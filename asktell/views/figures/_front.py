@@ -11,7 +11,7 @@ import numpy as np
 from asktell._arrays import Floats, Ints
 from asktell.analysis._convergence import unit_scaled
 from asktell.ledger._overview import Overview
-from asktell.views._numbers import column
+from asktell.views._numbers import number
 from asktell.views._plotly import BLUE, INK, Figure, axis, figure, label, notice
 from asktell.views.figures._kinds import CLOSEST, FAR, FILTERED, FRONT, MARKERS, STARRED, covering, kinds
 from asktell.views.figures._quantity import Quantity, design_ids, quantity
@@ -82,7 +82,7 @@ def _parallel(overview: Overview, groups: Mapping[str, Ints], axes: Sequence[Qua
     up = axis("Better is higher up", showgrid=False, showticklabels=False, range=[-0.1, 1.1])
     return figure(
         traces,
-        xaxis=axis("", showgrid=False, range=[-0.35, m - 0.65], **names),
+        xaxis=axis("", showgrid=False, range=[-0.4, m - 0.6], ticklabeloverflow="allow", **names),
         yaxis=up,
         annotations=ends,
         shapes=[rail | {"x0": place, "x1": place} for place in range(m)],
@@ -109,10 +109,12 @@ def _lines(kind: str, ids: Ints, heights: Floats) -> dict[str, Any]:
 
 def _ends(objective: Quantity, minimised: Floats) -> list[str]:
     sign = -1 if objective.sense == "max" else 1
-    texts = column([sign * float(minimised.min()), sign * float(minimised.max())])
-    return texts if objective.target is None else [f"±{text}" for text in texts]
+    best, worst = sign * float(minimised.min()), sign * float(minimised.max())
+    if objective.target is None:
+        return [number(best, worst), number(worst, best)]
+    return [f"±{number(end, digits=2)}" for end in (best, worst)]
 
 
 def _tick(objective: Quantity) -> str:
-    remarks = ", ".join(filter(None, [label(objective.unit), "" if objective.target is None else objective.aim]))
-    return f"{label(objective.name)}<br>({remarks})" if remarks else label(objective.name)
+    unit = objective.unit and f"({label(objective.unit)})"
+    return "<br>".join(filter(None, [label(objective.name), unit, "" if objective.target is None else objective.aim]))

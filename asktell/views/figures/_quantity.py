@@ -18,7 +18,7 @@ from asktell.views._numbers import number, stated
 from asktell.views._plotly import INK, ORANGE, axis, label, log_scale
 
 _AIMS = {"min": "lower is better", "max": "higher is better"}
-_TICKS = 30
+_TICKS, _TICK_CHARACTERS = 30, 16
 _REACH = 0.5  # a limit further from the points than this share of their range would only squeeze them
 
 
@@ -54,7 +54,8 @@ class Quantity:
     def ticks(self) -> dict[str, Any]:
         if self.words:
             listed = list(self.words)[:: math.ceil(len(self.words) / _TICKS)]
-            return {"tickvals": listed, "ticktext": list(map(self.text, listed))}
+            texts = [label(self.words[value], _TICK_CHARACTERS) for value in listed]
+            return {"tickvals": listed, "ticktext": texts, "ticklabeloverflow": "allow"}
         return (
             {"dtick": 1} if self.whole and not self.log and np.ptp(self.known() if len(self.known()) else 0) < 6 else {}
         )

@@ -112,7 +112,7 @@ def _tile(problem: Problem, name: str, reading: Reading, baseline: Assessment | 
         "div",
         tag("h3", name),
         tag("p", value, tag("small", "" if value == ABSENT else problem._units.get(name)), style="value"),
-        tag("p", change and f"{arrow}{change}", style=f"change {tone}"),
+        tag("p", change and f"{arrow}{change}".replace(" its target", " target"), style=f"change {tone}"),
         *map(quiet, remarks),
     )
 
