@@ -25,6 +25,8 @@ _COMMAND_FOR = {
     r"or math\.inf for none": "or inf for none",
     r"drop log=True": "drop log = true",
     r"must be True or False": "must be true or false",
+    r" In Python, write \{.*": "",
+    r", or Minimize\(\.\.\.\), Maximize\(\.\.\.\) or Target\(v\)": ", or a table such as { target = 60 }",
     r"must be a dict by name": "must be a table",
     r"(?:Real|Integer)\((\S+), (\S+)\) has its bounds the wrong way round\. .*?first\.": (
         r"low = \1 and high = \2 are the wrong way round. Swap them."

@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from asktell import _checks
 from asktell._errors import AskTellError
+from asktell._usage import called_like
 from asktell.problem._labelled import Labelled
 
 
@@ -18,16 +19,19 @@ class _Limit(Labelled):
         object.__setattr__(self, "value", _checks.finite(self.value, f"The limit of {type(self).__name__}"))
 
 
+@called_like('{"stress": at.AtMost(16)}')
 @dataclass(frozen=True, repr=False)
 class AtMost(_Limit):
     """A measured value that must not exceed `value`."""
 
 
+@called_like('{"gap": at.AtLeast(2)}')
 @dataclass(frozen=True, repr=False)
 class AtLeast(_Limit):
     """A measured value that must reach `value`."""
 
 
+@called_like('{"volume": at.EqualTo(5, tol=0.01)}')
 @dataclass(frozen=True, repr=False)
 class EqualTo(_Limit):
     """A measured value that must lie within `tol` of `value`."""
@@ -41,6 +45,7 @@ class EqualTo(_Limit):
             raise AskTellError(f"tol must be 0 or more, not {self.tol}.")
 
 
+@called_like('{"pH": at.Between(6, 8)}')
 @dataclass(frozen=True, repr=False)
 class Between(Labelled):
     """A measured value that must lie from `low` to `high`, both included."""
@@ -57,6 +62,7 @@ class Between(Labelled):
             raise AskTellError(f"Between({self.low}, {self.high}) has its limits the wrong way round: low comes first.")
 
 
+@called_like('{"stable": at.PassFail()}')
 @dataclass(frozen=True, repr=False)
 class PassFail(Labelled):
     """A check that reports only True (passed) or False (failed)."""

@@ -1,16 +1,29 @@
 """Checks the parts of a problem's declaration, and says in which one a fault lies."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 from asktell import _checks, _limits
 from asktell._errors import AskTellError, show
+from asktell._mistakes import Mistakes
 from asktell.problem import _spec
 from asktell.problem._constraints import Constraint
 from asktell.problem._objectives import Aim, Objective, Target
 from asktell.problem._variables import Variable
 
 T = TypeVar("T")
+Reader: TypeAlias = Callable[[Any], Any]
+
+_COUNTS = (
+    ("variable", 1, _limits.VARIABLES),
+    ("objective", 1, _limits.OBJECTIVES),
+    ("constraint", 0, _limits.CONSTRAINTS),
+)
+_EXAMPLES = {
+    "variable": ' In Python, write {"height": at.Real(10, 80)}.',
+    "objective": ' In Python, write {"mass": "min", "load": "max"}.',
+    "constraint": ' In Python, write {"stress": at.AtMost(16)}. A condition on variables goes in rules=["a + b <= 1"].',
+}
 
 
 def parts_from_spec(data: Mapping[str, Any]) -> tuple[Any, Any, Any, Any, Any]:
@@ -18,29 +31,33 @@ def parts_from_spec(data: Mapping[str, Any]) -> tuple[Any, Any, Any, Any, Any]:
         raise AskTellError(f"A problem is a dict of variables, objectives and constraints, not {show(data)}.")
     _spec.check_keys(data, _spec.PARTS)
     _spec.check_placement(data)
-    return (
-        declared(data.get("variables", {}), "variable", _spec.variable_from_spec, 1, _limits.VARIABLES),
-        declared(data.get("objectives", {}), "objective", _spec.objective_from_spec, 1, _limits.OBJECTIVES),
-        declared(data.get("constraints", {}), "constraint", _spec.constraint_from_spec, 0, _limits.CONSTRAINTS),
-        data.get("rules"),
-        data.get("records"),
-    )
+    variables, objectives, constraints = all_declared([data.get(part, {}) for part in _spec.PARTS[:3]], FROM_SPEC)
+    return variables, objectives, constraints, data.get("rules"), data.get("records")
+
+
+def all_declared(tables: Sequence[object], readers: Sequence[Reader], *, whole: bool = True) -> list[dict[str, Any]]:
+    """The variables, objectives and constraints. Unless they are `whole`, any of them may be empty."""
+    mistakes, parts = Mistakes(), []
+    for table, read, (what, fewest, most) in zip(tables, readers, _COUNTS, strict=True):
+        with mistakes.noting():
+            parts.append(declared(table, what, read, fewest if whole else 0, most))
+    mistakes.raise_any()
+    return parts
 
 
 def declared(table: object, what: str, read: Callable[[Any], T], fewest: int, most: int) -> dict[str, T]:
     if not isinstance(table, Mapping):
-        raise AskTellError(f"The {what}s must be a dict by name, not {show(table)}.")
+        raise AskTellError(f"The {what}s must be a dict by name, not {show(table)}.{_EXAMPLES.get(what, '')}")
     if len(table) < fewest:
         raise AskTellError(f"A problem needs at least one {what}. Declare one.")
     if len(table) > most:
         raise AskTellError(f"The problem has {len(table):,} {what}s; the limit is {most:,}.")
-    values = {}
+    values, mistakes = {}, Mistakes()
     for name, value in table.items():
         key = _checks.name(name, f"The name of a{'n' if what == 'objective' else ''} {what}")
-        try:
+        with mistakes.noting(f"In the {what} {name!r}"):
             values[key] = read(value)
-        except AskTellError as error:
-            raise AskTellError(f"In the {what} {name!r}: {error}") from None
+    mistakes.raise_any()
     return values
 
 
@@ -64,6 +81,14 @@ def as_constraint(value: object) -> Constraint:
             f"Expected AtMost(v), AtLeast(v), EqualTo(v), Between(a, b) or PassFail(), not {show(value)}."
         )
     return value
+
+
+FROM_PYTHON: Sequence[Reader] = (as_variable, as_objective, as_constraint)
+FROM_SPEC: Sequence[Reader] = (
+    _spec.variable_from_spec,
+    lambda spec: as_objective(_spec.objective_from_spec(spec)),
+    _spec.constraint_from_spec,
+)
 
 
 def rule_texts(rules: Any) -> dict[str, str]:

@@ -5,6 +5,7 @@ from typing import ClassVar, TypeAlias
 
 from asktell import _checks
 from asktell._errors import AskTellError
+from asktell._usage import called_like
 from asktell.problem._labelled import Labelled
 
 
@@ -24,6 +25,7 @@ class _Aim(Labelled):
             raise AskTellError(f"No value is at least {self.at_least} and at most {self.at_most}. Swap the limits.")
 
 
+@called_like('{"mass": at.Minimize(at_most=3, unit="kg")}')
 @dataclass(frozen=True, repr=False)
 class Minimize(_Aim):
     """A value that should be as small as can be."""
@@ -31,6 +33,7 @@ class Minimize(_Aim):
     _sense = "min"
 
 
+@called_like('{"load": at.Maximize(at_least=300, unit="N")}')
 @dataclass(frozen=True, repr=False)
 class Maximize(_Aim):
     """A value that should be as large as can be."""
@@ -38,6 +41,7 @@ class Maximize(_Aim):
     _sense = "max"
 
 
+@called_like('{"gloss": at.Target(60)}')
 @dataclass(frozen=True, repr=False)
 class Target(_Aim):
     """A measured value that should be as near to `value` as can be."""

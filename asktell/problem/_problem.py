@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 from asktell import _checks, _limits
 from asktell._arrays import Floats
 from asktell._errors import AskTellError, show
+from asktell._mistakes import Mistakes
+from asktell._usage import called_like
 from asktell.problem import _records, _spec
 from asktell.problem._constraints import AtMost, Constraint
 from asktell.problem._declaration import (
-    as_constraint,
-    as_objective,
-    as_variable,
+    FROM_PYTHON,
+    all_declared,
     declared,
     parts_from_spec,
     quoted,
@@ -36,6 +37,7 @@ from asktell.problem.rules._region import Region
 from asktell.problem.rules._rules import Rules
 
 
+@called_like('at.Problem({"height": at.Real(10, 80)}, {"mass": "min"}, {"stress": at.AtMost(16)})')
 class Problem:
     """What can be varied, what is wanted and what must hold.
 
@@ -65,9 +67,10 @@ class Problem:
         self, variables: Any, objectives: Any, constraints: Any, rules: Any, records: Any, retired: Mapping[str, Any]
     ) -> None:
         constraints, records = {} if constraints is None else constraints, () if records is None else records
-        self._variables = declared(variables, "variable", as_variable, 1, _limits.VARIABLES)
-        self._objectives = declared(objectives, "objective", as_objective, 1, _limits.OBJECTIVES)
-        self._constraints = declared(constraints, "constraint", as_constraint, 0, _limits.CONSTRAINTS)
+        parts = all_declared([variables, objectives, constraints], FROM_PYTHON)
+        self._variables: dict[str, Variable] = parts[0]
+        self._objectives: dict[str, Objective] = parts[1]
+        self._constraints: dict[str, Constraint] = parts[2]
         self._records = declared(_records.as_table(records), "record", _records.unit_of, 0, _limits.RECORDS)
         self._rule_texts = rule_texts(() if rules is None else rules)
         self._retired = {name: tuple(values) for name, values in retired.items()}
@@ -84,9 +87,15 @@ class Problem:
         self._scope = scope = Scope(self._variables, self._retired)
         read_conditions(scope, {name: v.when for name, v in self._variables.items() if v.when is not None})
         formulas = {name: text for name, it in outputs.items() if (text := getattr(it, "formula", None)) is not None}
-        self._formulas = Formulas(scope.with_outputs(names), formulas, self.records)
+        mistakes = Mistakes()
+        with mistakes.noting():
+            self._formulas = Formulas(scope.with_outputs(names), formulas, self.records)
         named = {quoted(label, text): text for label, text in self._rule_texts.items()}
-        self._conditions = {name: read_rule(scope, name, text, names) for name, text in named.items()}
+        self._conditions = {}
+        for name, text in named.items():
+            with mistakes.noting():
+                self._conditions[name] = read_rule(scope, name, text, names)
+        mistakes.raise_any()
 
     @classmethod
     def box(cls, lower: ArrayLike, upper: ArrayLike, n_objectives: int = 2, n_constraints: int = 0) -> Self:

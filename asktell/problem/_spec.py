@@ -5,6 +5,7 @@ from typing import Any
 
 from asktell import _checks
 from asktell._errors import AskTellError, show, suggest
+from asktell._mistakes import Mistakes
 from asktell.problem._constraints import AtLeast, AtMost, Between, Constraint, EqualTo, PassFail
 from asktell.problem._objectives import Maximize, Minimize, Objective, Target
 from asktell.problem._variables import Choice, Integer, Ordinal, Real, Variable
@@ -20,12 +21,30 @@ _VARIABLES: dict[str, tuple[type[Variable], tuple[str, ...], tuple[str, ...]]] =
 }
 _LIMITS: dict[str, type[AtMost | AtLeast | EqualTo]] = {"at_most": AtMost, "at_least": AtLeast, "equal_to": EqualTo}
 _PASS_FAIL = "pass/fail"
+# What other tools call these, which no likeness in spelling would find.
+_OTHER_WORDS = {
+    "low": "min minimum from start",
+    "high": "max maximum upper to stop",
+    "values": "choices options levels",
+    "at_most": "max maximum upper below",
+    "at_least": "min minimum lower above",
+    "real": "float double continuous number",
+    "integer": "int",
+    "choice": "categorical category enum",
+}
 
 
 def check_keys(table: Mapping[str, Any], known: Collection[str]) -> None:
+    mistakes = Mistakes()
     for key in table:
         if key not in known:
-            raise AskTellError(f"There is no key {show(key)}. {suggest(key, known)}")
+            mistakes.add(f"There is no key {show(key)}. {_suggest(key, known)}")
+    mistakes.raise_any()
+
+
+def _suggest(word: object, known: Collection[str]) -> str:
+    meant = [ours for ours in known if str(word).lower() in _OTHER_WORDS.get(ours, "").split()]
+    return suggest(meant[0] if meant else word, known)
 
 
 def variable_to_spec(variable: Variable) -> dict[str, Any]:
@@ -40,11 +59,14 @@ def variable_to_spec(variable: Variable) -> dict[str, Any]:
 def variable_from_spec(spec: object) -> Variable:
     if not isinstance(spec, Mapping):
         raise AskTellError(f'Expected a table such as {{ type = "real", low = 0, high = 1 }}, not {show(spec)}.')
-    check_keys(spec, ("type", "low", "high", "log", "step", "values", "unit", "when"))
+    mistakes = Mistakes()
+    with mistakes.noting():
+        check_keys(spec, ("type", "low", "high", "log", "step", "values", "unit", "when"))
     if "type" not in spec:
-        raise AskTellError(f"The key 'type' is missing. Choose from: {', '.join(_VARIABLES)}.")
-    if not isinstance(spec["type"], str) or spec["type"] not in _VARIABLES:
-        raise AskTellError(f"There is no type {show(spec['type'])}. {suggest(spec['type'], _VARIABLES)}")
+        mistakes.add(f"The key 'type' is missing. Choose from: {', '.join(_VARIABLES)}.")
+    elif not isinstance(spec["type"], str) or spec["type"] not in _VARIABLES:
+        mistakes.add(f"There is no type {show(spec['type'])}. {_suggest(spec['type'], _VARIABLES)}")
+    mistakes.raise_any()
     cls, needed, optional = _VARIABLES[spec["type"]]
     check_keys(spec, ("type", *needed, *optional, "unit", "when"))
     for key in needed:

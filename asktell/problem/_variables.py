@@ -9,6 +9,7 @@ import numpy as np
 
 from asktell import _checks, _limits
 from asktell._errors import AskTellError, show
+from asktell._usage import called_like
 from asktell.problem._labelled import Labelled, optional_text
 
 Value: TypeAlias = str | bool | int | float | None
@@ -28,6 +29,7 @@ def _check_scale(log: bool, low: float) -> None:
         raise AskTellError(f"A log scale needs a low bound above 0, not {low}. Raise it, or drop log=True.")
 
 
+@called_like('{"height": at.Real(10, 80, step=0.5, unit="mm")}')
 @dataclass(frozen=True, repr=False)
 class Real(Labelled):
     """A number from `low` to `high`, searched on a log scale if `log`, or only at `low + k * step`."""
@@ -60,6 +62,7 @@ class Real(Labelled):
             raise AskTellError(f"A step of {step} is too fine for bounds of {self.low} and {self.high}. Leave it out.")
 
 
+@called_like('{"bolts": at.Integer(2, 12)}. For steps, use at.Ordinal(range(2, 13, 2)).')
 @dataclass(frozen=True, repr=False)
 class Integer(Labelled):
     """A whole number from `low` to `high`, both included, searched on a log scale if `log`."""
@@ -150,6 +153,7 @@ class _Listed:
         return f"{type(self).__name__}({list(self._values)!r}{extras})"
 
 
+@called_like('{"size": at.Ordinal(["S", "M", "L"])}')
 class Ordinal(_Listed):
     """One of `values`, whose order matters: neighbours in the list are alike."""
 
@@ -160,6 +164,7 @@ class Ordinal(_Listed):
             raise AskTellError(f"Some values of {show(self)} are equal in floating point. List them as text.")
 
 
+@called_like('{"wood": at.Choice(["oak", "pine"])}')
 class Choice(_Listed):
     """One of `values`, in no order."""
 

@@ -15,6 +15,7 @@ from asktell.ledger.forms._arguments import Report, read_report
 from asktell.ledger.forms._outcome import as_outcome, dropped
 from asktell.problem._problem import Problem
 from asktell.running._current_trial import current_trial
+from asktell.running._named_parameters import right_function, takes_dict_for_vector, taking_params
 
 BATCH_SECONDS = 0.1
 """After this long the rest of a batch is handed back, so that no finished result waits for a slow one."""
@@ -46,6 +47,7 @@ Evaluation: TypeAlias = Callable[[Ints, Floats], Attempt]
 class Evaluator:
     def __init__(self, problem: Problem, evaluate: Any) -> None:
         self._problem, self._evaluate = problem, evaluate
+        self._call = taking_params(evaluate, problem.variables)
         own = getattr(evaluate, "problem", problem)
         # A matrix has no names, so it may go only to a simulator that reads its columns as the study does.
         self.vectorized = (
@@ -72,9 +74,12 @@ class Evaluator:
     def _one(self, trial: int, x: Floats, attempt: Attempt) -> Report | Failure:
         outer = current_trial.set(trial)
         try:
-            returned = self._evaluate(self._problem._designs.to_params(x))
+            returned = self._call(self._problem._designs.to_params(x))
         except (Exception, SystemExit) as error:
-            return failure_of(error)
+            reason, trace = failure_of(error)
+            if takes_dict_for_vector(error):
+                reason += f". The design comes by name. {right_function('evaluate', self._problem.variables)}"
+            return Failure(reason, trace)
         finally:
             current_trial.reset(outer)
         try:

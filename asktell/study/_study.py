@@ -16,10 +16,12 @@ from asktell.ledger._revising import same_layout
 from asktell.ledger._status import Status
 from asktell.ledger._trials import Batch, Trial
 from asktell.ledger.forms._arguments import read_report
+from asktell.ledger.forms._outcome import Outcome
 from asktell.ledger.forms._requests import read_queued
 from asktell.ledger.forms._targets import read_trials
 from asktell.problem._problem import Problem
 from asktell.storage._open import Storage
+from asktell.study import _usage
 
 if TYPE_CHECKING:
     from asktell.insight._insight import Insight
@@ -37,6 +39,7 @@ def _warn(warnings: Iterable[str]) -> None:
         _log.warning("%s", warning)
 
 
+@_usage.with_right_calls
 class Study:
     """A search for the trade-offs of `problem`: created, or resumed if `storage` already holds one of that name.
 
@@ -72,9 +75,13 @@ class Study:
             advice = (
                 "Study.load() opens a stored study"
                 if isinstance(problem, str | PathLike)
-                else "A simulator has `.problem`"
+                else f"Write {_usage.NEW_STUDY}. A simulator has `.problem`"
             )
             raise AskTellError(f"problem must be an asktell.Problem, not {show(problem)}. {advice}.")
+        if _checks.is_number(storage):
+            raise AskTellError(
+                f"storage must be a path or a URL, not {storage}. Write at.Study(problem, budget={storage})."
+            )
         name = _checks.name(name, "The study's name")
         given = _settings.Given(budget, algorithm, seed, options, lease, retries)
         self._ledger = Ledger.open(problem, storage, name, given)
@@ -87,6 +94,11 @@ class Study:
         study._ledger = Ledger.load(storage, _checks.name(name, "The study's name"))
         study._problem = study._ledger.problem
         return study
+
+    if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+
+        def __getattr__(self, name: str) -> NoReturn:
+            raise _usage.no_attribute(self, name)
 
     def __reduce__(self) -> NoReturn:
         raise AskTellError(
@@ -199,7 +211,14 @@ class Study:
         With `partial`, values may be left out. A later `tell` for the same id gives the rest.
         """
         problem = self.problem
-        report = read_report(problem, x, F, G, ids, feasible, actual, note, partial=_checks.flag(partial, "partial"))
+        try:
+            report = read_report(
+                problem, x, F, G, ids, feasible, actual, note, partial=_checks.flag(partial, "partial")
+            )
+        except AskTellError as error:
+            if isinstance(F, Trial) or (isinstance(x, Trial | Mapping) and not isinstance(F, Outcome)):
+                error.args = (f"{error}\nA whole result is told like this: {_usage.right_tell(problem)}",)
+            raise
         frame = x if ids is None and _checks.is_frame(x) else None
         told = self._ledger.tell(problem, report, frame, has_verdicts=F is G is feasible is None)
         return told[0] if report.targets.single else told
@@ -382,8 +401,9 @@ class Study:
         """Run the loop to the budget. Run again after a kill, it takes back the trials that were left open.
 
         `evaluate` is a simulator, or a function from `params` to a dict of named outputs, to `(F, G)`, to `F` alone
-        if there are no constraints, or to an `Outcome`. An exception fails that trial alone, but a simulator that
-        fails again and again stops the run with its error, at no cost in budget.
+        if there are no constraints, or to an `Outcome`. In place of `params` it may take each variable by its name, as
+        in `def evaluate(width, height)`. An exception fails that trial alone, but a simulator that fails again and
+        again stops the run with its error, at no cost in budget.
 
         `workers` evaluations run at once, each in a process of its own, or else on `executor`: a
         `concurrent.futures.Executor` or a Dask client, which is kept full unless `workers` is above 1. `timeout` is

@@ -9,7 +9,7 @@ import inspect
 import sys
 import traceback
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from types import ModuleType
@@ -22,11 +22,14 @@ from asktell._errors import AskTellError, show, suggest
 from asktell.adapters._simulator import Simulator
 from asktell.adapters._trace import Trace
 from asktell.ledger.forms._outcome import Outcome
+from asktell.running._named_parameters import taking_params
 from asktell.study_file._paths import with_paths_from
 
 
-def load_python(target: str, folder: Path, options: Mapping[str, Any]) -> Callable[..., Any]:
-    """`target` names a function of `params`, a Simulator, or a Simulator class. `options` are keyword arguments."""
+def load_python(
+    target: str, folder: Path, options: Mapping[str, Any], variables: Sequence[str] = ()
+) -> Callable[..., Any]:
+    """`target` names a function of the `variables`, a Simulator, or a Simulator class. `options` are its keywords."""
     found, recipe = _find(target, folder), (target, folder, options)
     if isinstance(found, type) and issubclass(found, Simulator):
         return _ImportedSimulator(found(**_arguments(found, (), *recipe)), recipe)
@@ -34,7 +37,8 @@ def load_python(target: str, folder: Path, options: Mapping[str, Any]) -> Callab
         if options:
             raise AskTellError(f"{target} is a ready simulator, so it takes no options. Remove {show(list(options))}.")
         return _ImportedSimulator(found, recipe)
-    return _ImportedFunction(partial(found, **_arguments(found, ({},), *recipe)), recipe)
+    function = partial(found, **_arguments(found, ({},), *recipe, is_whole=not variables)) if options else found
+    return _ImportedFunction(taking_params(function, variables) if variables else function, (*recipe, variables))
 
 
 class _Imported:
@@ -78,8 +82,14 @@ class _ImportedSimulator(_Imported, Simulator):
 
 
 def _arguments(
-    function: Any, positional: tuple[Any, ...], target: str, folder: Path, options: Mapping[str, Any]
+    function: Any,
+    positional: tuple[Any, ...],
+    target: str,
+    folder: Path,
+    options: Mapping[str, Any],
+    is_whole: bool = True,
 ) -> dict[str, Any]:
+    """Unless `is_whole`, the variables may fill further parameters."""
     try:
         signature = inspect.signature(function)
     except ValueError:  # compiled code may have none
@@ -91,7 +101,8 @@ def _arguments(
                 advice = "A time limit goes under [study]." if key == "timeout" else suggest(key, names)
                 raise AskTellError(f"{target} has no option {key!r}. {advice}")
     try:
-        signature.bind(*positional, **options)
+        if is_whole:
+            signature.bind(*positional, **options)
     except TypeError as error:
         takes = "the design as one dict, as in def evaluate(params), and " if positional else ""
         raise AskTellError(
@@ -100,7 +111,8 @@ def _arguments(
     return with_paths_from(folder, function, options)
 
 
-def _find(target: str, folder: Path) -> Any:
+def file_of(target: str, folder: Path) -> Path | None:
+    """None for an installed module."""
     where, _, attribute = target.rpartition(":")
     if not where or not attribute.isidentifier():
         raise AskTellError(f'python must name a file and a function, as in "model.py:evaluate", not {show(target)}.')
@@ -108,6 +120,11 @@ def _find(target: str, folder: Path) -> Any:
     if path and not path.is_file():
         beside = [file.name for file in path.parent.glob("*.py")]
         raise AskTellError(f"There is no file {path}. {suggest(path.name, beside) if beside else 'Correct the path.'}")
+    return path
+
+
+def _find(target: str, folder: Path) -> Any:
+    path, (where, _, attribute) = file_of(target, folder), target.rpartition(":")
     for place in (folder, path.parent) if path else (folder,):
         if str(place) not in sys.path:
             sys.path.insert(0, str(place))  # as for a script, so that it finds the modules beside it

@@ -11,7 +11,7 @@ from asktell.adapters import _registry
 from asktell.adapters._simulator import Simulator
 from asktell.problem._problem import Problem
 from asktell.study_file._paths import with_paths_from
-from asktell.study_file._python import load_python
+from asktell.study_file._python import file_of, load_python
 
 _KINDS = ("name", "python", "command")
 
@@ -28,7 +28,7 @@ def load_simulator(table: Mapping[str, Any], declared: Problem | None, folder: P
     if kind == "name" and _registry.canonical(target) in _registry.USERS_OWN:
         return _users_own(_registry.canonical(target), options, declared, folder)
     if kind == "python":
-        simulator = load_python(target, folder, options)
+        simulator = load_python(target, folder, options, tuple(declared.variables) if declared else ())
     else:
         simulator = _registry.load(target, **with_paths_from(folder, _registry.factory_of(target), options))
     if isinstance(simulator, Simulator) and declared and (difference := declared._difference(simulator.problem)):
@@ -37,6 +37,17 @@ def load_simulator(table: Mapping[str, Any], declared: Problem | None, folder: P
             "Remove the tables [variables], [objectives] and [constraints]."
         )
     return simulator
+
+
+def check_without_loading(table: Mapping[str, Any], folder: Path) -> None:
+    """The mistakes that show without running the user's code."""
+    if table.get("name") == "command" or (kind := _kind(table)) == "command":
+        return
+    target = _checks.text(table[kind], kind)
+    if kind == "python":
+        file_of(target, folder)
+    else:
+        _registry.factory_of(target)
 
 
 def _kind(table: Mapping[str, Any]) -> str:

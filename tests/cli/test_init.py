@@ -61,6 +61,13 @@ def test_old_results_become_a_study_with_the_commands_that_it_prints():
     assert asktell("ask lab.db --json").json[0]["params"].keys() == VARIABLES.keys()
 
 
+def test_results_may_stand_before_the_settings():
+    turned = "".join(
+        ";".join(row[::-1]) + "\n" for row in csv.reader(LAB.replace("oven;", "").splitlines(), delimiter=";")
+    )
+    assert from_table(turned, "--maximize strength")[1].variables == VARIABLES
+
+
 def test_options_overrule_every_guess():
     options = "--maximize 'Strength (MPa)' --at-least strength=10 --minimize cost --at-most porosity=2 --vary shift"
     reply, problem, rows = from_table(LAB, f"{options} --record layers --ignore peel --ignore run --budget 7")
@@ -118,6 +125,7 @@ def test_a_workbook_with_other_sheets():
         ("x;y\n1,200;3\n1.500;4\n", "--maximize y", "--decimal"),
         ("x,y,ok\n1,3,1\n2,4,0\n", "--maximize y --pass-fail ok", "--pass-value"),
         ("run,x,y\n1,1,3\n2,2,4\nTotal,3,7\n", "--maximize y", "Row 4"),
+        ("t,y\n60 min,3\n20 min,4\n", "--maximize y", "(min) in the heading"),
         ("x,x,y\n1,2,3\n", "--maximize y", "Two columns"),
         ("x,y\n1,3\n1,4\n", "--maximize y", "--vary"),
         ("x,y\n", "--maximize y", "no rows"),

@@ -95,6 +95,49 @@ def test_a_mistake_is_named_and_no_study_is_made(right, wrong, advice):
     assert not Path("beam.db").exists()
 
 
+def test_all_mistakes_come_at_once():
+    mistakes = {
+        "budget = 20": ('budget = "many"\nsede = 1', "'many'", "Did you mean 'seed'"),
+        '"nsga2"': ('"nsag2"', "Did you mean 'nsga2'"),
+        '"real", low = 1, high = 8': ('"float", min = 1, max = 8', "mean 'real'", "mean 'low'", "mean 'high'"),
+        "low = 2, high = 12": ("low = 12, high = 2", "Swap them"),
+        "[objectives]": ("[objective]", "Did you mean 'objectives'"),
+        '"max"': ('"most"', "In the objective 'load'"),
+        "at_most": ("max", "Did you mean 'at_most'"),
+        "# Träger": ('[simulator]\npython = "nowhere.py:f"', "There is no file"),
+    }
+    text = FILE
+    for right, (wrong, *_) in mistakes.items():
+        text = text.replace(right, wrong)
+    write(text)
+    message = refused("create beam.toml")
+    assert "There are 11 mistakes" in message
+    assert [words for _, *advice in mistakes.values() for words in advice if words not in message] == []
+
+
+def test_lines_that_are_not_toml_hide_no_others_and_cause_none():
+    text = FILE.replace('"min"', "min").replace('"max"', "max").replace("height =", "wall height =")
+    write('rules = ["`wall height` > 2"]\n' + text.replace("at_most", "atmost"))
+    message = refused("create beam.toml")
+    assert "There are 4 mistakes" in message
+    assert all(words in message for words in ("line 9", "line 14", "line 15", "Did you mean 'at_most'"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'rules = ["hieght > 2", "bolt < 9"]\n' + FILE,
+        FILE.replace("seed = 1", "seed = -1\noptions = { populaton = 8 }"),
+        FILE.replace("budget = 20", "").replace("at_most", "atmost"),
+        FILE.replace("seed = 1", "seed = -1") + '[simulator]\nname = "ibaem"',
+    ],
+    ids=["rules", "settings", "budget", "simulator"],
+)
+def test_mistakes_that_show_at_different_stages_come_together(text):
+    write(text)
+    assert "There are 2 mistakes" in refused("create beam.toml")
+
+
 def test_creating_again_keeps_the_study_and_names_a_change():
     write()
     asktell("create beam.toml")

@@ -6,9 +6,11 @@ from typing import Any
 
 from asktell import _checks
 from asktell._errors import AskTellError
+from asktell._usage import called_like
 from asktell.problem._problem import Problem
 
 
+@called_like('at.Outcome({"mass": 2.0}, {"stress": 12.0}, note="text")')
 @dataclass(frozen=True)
 class Outcome:
     """One design's result. The fields are the arguments of `Study.tell`."""

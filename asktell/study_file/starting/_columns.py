@@ -15,6 +15,7 @@ from asktell.tables._numbers import POINT, readings
 from asktell.tables._text import unguarded
 
 _MOSTLY = 0.8
+_AMOUNT = re.compile(r"-?\d[\d.,]*\s*([^\d\s.,]{1,8})")
 _DATE = re.compile(r"\d{1,4}([./-])\w{1,9}\1\d{2,4}\b.*|\d{1,2}:\d\d.*|.*\b[A-Za-z]{3,9}\.?( \d\d?,)? (19|20)\d\d")
 
 
@@ -54,6 +55,12 @@ class Column:
     @property
     def levels(self) -> int:
         return len(set(self.numbers) if self.is_numeric else self.words)
+
+    @property
+    def unit_in_cells(self) -> str | None:
+        """The unit that follows a number in every cell, as in "60 min"."""
+        units = {found[1] if (found := _AMOUNT.fullmatch(word)) else None for word in self.words}
+        return units.pop() if len(units) == 1 and not self.is_numeric else None
 
     @property
     def has_dates(self) -> bool:

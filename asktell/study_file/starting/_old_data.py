@@ -73,7 +73,7 @@ class OldData:
         for column in self._columns:
             role, reason = guesses.get(column.name) or Guess(given[column.name], "")
             self.readings.append(Reading(column.heading, column.name, role, reason or None))
-            self._add(column, role, specs.get(column.name, {}))
+            self._add(column, role, specs.get(column.name, {}), column.name in guesses)
         if not self.draft.variables:
             raise AskTellError(f"No column of {path} looks like something that you set. Name each with --vary.")
 
@@ -113,10 +113,10 @@ class OldData:
             )
         return roles, specs
 
-    def _add(self, column: Column, role: Role, spec: dict[str, Any]) -> None:
+    def _add(self, column: Column, role: Role, spec: dict[str, Any], is_guess: bool) -> None:
         draft, name = self.draft, column.name
         if role is Role.variable:
-            draft.variables[name] = with_unit(_variable(column), column.unit)
+            draft.variables[name] = with_unit(_variable(column, is_guess), column.unit)
             draft.remarks[name] = "as tried so far"
         elif role is Role.record:
             draft.records[name] = with_unit({}, column.unit)
@@ -173,9 +173,14 @@ class OldData:
         return Import(rows, aliases, partial, has_ids or table.origin is not None, percent, words)
 
 
-def _variable(column: Column) -> dict[str, Any]:
+def _variable(column: Column, is_guess: bool) -> dict[str, Any]:
     if not column.cells:
         raise AskTellError(f"{column.name!r} is empty, so it cannot be a variable.")
+    if is_guess and (unit := column.unit_in_cells):
+        raise AskTellError(
+            f"The cells under {show(column.heading)} hold a unit, as in {show(column.words[0])}. Write the numbers "
+            f"alone, and ({unit}) in the heading. If these are names and not amounts, add --vary {column.name}."
+        )
     if not (column.is_numeric and column.numbers):
         return {"type": "choice", "values": column.words}
     if column.levels == 1:

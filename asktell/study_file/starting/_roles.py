@@ -50,7 +50,12 @@ def guess_roles(columns: list[Column], given: Mapping[str, Role], rows: int) -> 
     open_ = [column for column in columns if column.name not in given and column.name not in guesses]
     first = next(at for at, it in enumerate(columns) if given.get(it.name) in (Role.objective, Role.constraint))
     before = [column for column in columns[:first] if column in open_]
-    settings = before if before or Role.variable in given.values() else open_
+    # Results may come first, and then all that stands before the named one looks measured.
+    after = [column for column in open_ if column not in before]
+    is_reversed = rows >= _ENOUGH_ROWS and all(map(_scatters, before)) and not all(map(_scatters, after))
+    settings = before
+    if (is_reversed or not before) and Role.variable not in given.values():
+        settings, before = [it for it in after if not (is_reversed and _scatters(it))], []
     # Settings that come back to a few levels show up the measurements among them, which hardly ever repeat.
     if rows >= _ENOUGH_ROWS and 2 * sum(it.is_numeric and not _scatters(it) for it in settings) >= len(settings):
         while settings and _scatters(settings[-1]):
@@ -75,13 +80,17 @@ def _by_itself(column: Column, rows: int, *, is_first: bool) -> Guess | None:
         return Guess(Role.record, "dates or times")
     if (_BOOKKEEPING.fullmatch(name) and not column.unit) or (is_first and _counts_rows(column)):
         return Guess(Role.record, "it looks like bookkeeping")
-    if all(_PLAIN_VERDICT.fullmatch(word) and verdict_of(word) is not None for word in column.words):
+    if sum(map(_is_plain_verdict, column.cells.values())) >= _FILLED * len(column.cells):
         return Guess(Role.constraint, "it holds verdicts")
     if len(column.cells) < _FILLED * rows:
         return Guess(Role.record, "many rows lack it")
     if not column.is_numeric and (column.levels > _MOST_CHOICES or column.levels == len(column.cells) >= _ENOUGH_ROWS):
         return Guess(Role.record, "its text hardly repeats")
     return Guess(Role.record, "it never varies") if column.levels == 1 else None
+
+
+def _is_plain_verdict(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_PLAIN_VERDICT.fullmatch(cell.strip(" ."))) and verdict_of(cell) is not None
 
 
 def _counts_rows(column: Column) -> bool:
