@@ -203,9 +203,9 @@ def test_a_simulator_gets_its_variables_by_name_if_the_study_orders_them_otherwi
 def test_ctrl_c_while_a_result_is_being_stored_loses_nothing(monkeypatch, caplog):
     record = _telling.record
 
-    def interrupted(*arguments):
+    def interrupted(*arguments, **keywords):
         signal.raise_signal(signal.SIGINT)
-        return record(*arguments)
+        return record(*arguments, **keywords)
 
     monkeypatch.setattr(_telling, "record", interrupted)
     study = new_study()
@@ -233,10 +233,10 @@ def test_a_simulator_that_turns_ctrl_c_into_an_error_still_stops_the_run():
 def test_a_costly_result_waits_for_room_on_the_disk(monkeypatch, caplog):
     record, calls = _telling.record, itertools.count()
 
-    def full_once(*arguments):
+    def full_once(*arguments, **keywords):
         if not next(calls):
             raise at.StorageError("The disk is full.")
-        return record(*arguments)
+        return record(*arguments, **keywords)
 
     monkeypatch.setattr(_telling, "record", full_once)
     study = new_study(budget=1)
