@@ -28,10 +28,17 @@ def recommended(candidates: Results, weights: Any, limits: Any) -> Results:
     front = allowed[front_rows(problem, allowed._rows, None)]
     F = problem._outputs.minimised(front.F)
     if shares is None:
-        return front[knee(F)[0]]
-    # On the scale of the whole front, so that a weight means the same whatever the limits are.
+        return front[best_of(F, F, None)]
     whole = problem._outputs.minimised(candidates.F[front_rows(problem, candidates._rows, None)])
-    return front[int((unit_scaled(F, np.vstack([whole, F])) @ (shares + _TIE)).argmin())]
+    return front[best_of(F, whole, shares)]
+
+
+def best_of(F: Floats, whole: Floats, shares: Floats | None) -> int:
+    """The row to recommend of the front `F`. `whole` is the front without the user's limits."""
+    if shares is None:
+        return int(knee(F)[0])
+    # On the scale of the whole front, so that a weight means the same whatever the limits are.
+    return int((unit_scaled(F, np.vstack([whole, F])) @ (shares + _TIE)).argmin())
 
 
 def read_weights(problem: Problem, weights: Any) -> Floats | None:

@@ -11,6 +11,12 @@ def asset(name: str) -> str:
     return files("asktell.views").joinpath("assets", name).read_text(encoding="utf-8")
 
 
+def page_files() -> list[str]:
+    """The names of the page's own scripts and style sheets."""
+    folder = files("asktell.views").joinpath("assets", "page")
+    return [it.name for it in folder.iterdir() if it.name.endswith((".js", ".css"))]
+
+
 def plotly_script() -> str:
     """From the installed package, so that nothing is loaded from the internet."""
     return files(import_extra("plotly", "plot")).joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")

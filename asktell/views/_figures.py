@@ -20,16 +20,6 @@ _STEPS = 200
 _CANDIDATES = 5000
 
 
-def figures(overview: Overview, chosen: Ints | None = None) -> dict[str, Figure]:
-    """`chosen` are the rows of the front that pass the reader's filters."""
-    named = highlights(overview, overview.best if chosen is None else chosen)
-    return {
-        "front": front_figure(overview, {}, named, chosen),
-        "progress": progress(overview),
-        "constraints": constraints(overview),
-    }
-
-
 def front(findings: Findings) -> Figure:
     return front_figure(findings.overview, findings.starred, highlights(findings.overview, findings.overview.best))
 

@@ -11,7 +11,7 @@ from asktell._arrays import Floats, Ints
 Figure = dict[str, Any]
 
 # The colours stay apart for people who confuse red and green.
-BLUE, PALE_BLUE, ORANGE, GREY, INK, GRID = "#1f62c4", "#b5cdf0", "#d9730d", "#a7afba", "#1c2530", "#e8ebef"
+BLUE, ORANGE, GREY, INK, GRID = "#1f62c4", "#d9730d", "#a7afba", "#1c2530", "#e8ebef"
 MAGENTA = "#b5177a"
 _TOP_LEFT = {"xref": "container", "yref": "container", "x": 0, "y": 1, "yanchor": "top"}
 _BARS = 12

@@ -21,7 +21,7 @@ def create_app(study: Study, access: Access) -> FastAPI:
     app = FastAPI(title="asktell", version=version("asktell"), docs_url=None, redoc_url=None, redirect_slashes=False)
     app.include_router(api_routes(study._ledger, study._insight))
     app.include_router(insight_routes(study._ledger, study._insight))
-    app.include_router(page_routes(study._ledger))
+    app.include_router(page_routes(study._ledger, study._insight))
     general = app.openapi()
 
     def description() -> dict[str, Any]:

@@ -14,7 +14,8 @@ from asktell.analysis._convergence import hypervolume_shares, worth_a_look
 from asktell.cli import main
 from asktell.ledger import _overview
 from asktell.tables import _values
-from asktell.views import _figures, _page
+from asktell.views import _figures
+from asktell.views._findings import Findings
 from asktell.views._plotly import range_ends
 from tests.support.studies import assert_same_results
 from tests.support.web import MARKUP, beam_study, tell
@@ -25,6 +26,11 @@ def study_of(F, **verdicts):
     study = at.Study(at.Problem.box([0], [1], F.shape[1]), budget=1, algorithm="nsga2", seed=1)
     study.tell(np.linspace(0, 1, len(F))[:, None], F, **verdicts)
     return study
+
+
+def figures_of(study):
+    findings = Findings(study._ledger, study._insight)
+    return [_figures.front(findings), _figures.progress(findings.overview), _figures.constraints(findings.overview)]
 
 
 STEP = st.tuples(st.sampled_from(["tell", "tell", "retract", "look"]), st.integers(0, 5), *[st.integers(0, 3)] * 3)
@@ -103,9 +109,7 @@ def test_odd_results_give_figures_that_json_can_hold(m):
     for F in ([ramp], [ramp * 0] * 2, [ramp * 1e308, -ramp * 1e308], [ramp * np.nan], [ramp * 5e-324, ramp + 1e300]):
         for feasible in (True, False):
             study = study_of(F, feasible=feasible)
-            json.dumps(
-                [_page.front_view(study._ledger.overview(), []), _page.work_view(study._ledger, 5)], allow_nan=False
-            )
+            json.dumps(figures_of(study), allow_nan=False)
     assert len(study_of([ramp, -ramp]).plot()["front"].data) >= 1
 
 
@@ -114,9 +118,9 @@ def test_what_is_sent_does_not_grow_with_the_study_and_keeps_the_extremes(m):
     random, sizes = np.random.default_rng(1), []
     for count in (3000, 30_000):
         study = study_of(random.dirichlet(np.ones(m), count) * random.choice([1, 1.2], (count, 1)))
-        view, front = _page.front_view(study._ledger.overview(), []), study.front()
-        sizes.append(len(json.dumps([view, _page.work_view(study._ledger, 10)])))
-        assert set(front.ids[front.F.argmin(axis=0)]) <= set(view["figures"]["front"]["data"][-1]["customdata"])
+        figures, front = figures_of(study), study.front()
+        sizes.append(len(json.dumps(figures)))
+        assert set(front.ids[front.F.argmin(axis=0)]) <= set(figures[0]["data"][-2]["customdata"])
     assert sizes[1] < 1.3 * sizes[0] < 400_000
 
 

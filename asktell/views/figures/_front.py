@@ -13,7 +13,7 @@ from asktell.analysis._convergence import unit_scaled
 from asktell.ledger._overview import Overview
 from asktell.views._numbers import number
 from asktell.views._plotly import BLUE, INK, Figure, axis, figure, label, notice
-from asktell.views.figures._kinds import CLOSEST, FAR, FILTERED, FRONT, MARKERS, STARRED, covering, kinds
+from asktell.views.figures._kinds import CLOSEST, FAR, FRONT, MARKERS, STARRED, kinds
 from asktell.views.figures._quantity import Quantity, design_ids, quantity
 from asktell.views.figures._scatter import HEIGHT, pointer, scatter, towards_middle
 
@@ -22,16 +22,11 @@ SCATTER_OBJECTIVES = 3
 _CROWDED = 0.12  # labels of points nearer than this share of the plot would cover each other
 
 
-def front_figure(
-    overview: Overview, starred: Mapping[str, int], named: Mapping[int, str], chosen: Ints | None = None
-) -> Figure:
+def front_figure(overview: Overview, starred: Mapping[str, int], named: Mapping[int, str]) -> Figure:
     """With two objectives, the `named` rows get their labels."""
     axes = [quantity(overview, name) for name in overview.problem.objectives]
     most = POINTS if len(axes) <= SCATTER_OBJECTIVES else _LINES
     groups = kinds(overview, most, hide_far=True) | {kind: np.array([row]) for kind, row in starred.items()}
-    if chosen is not None:
-        groups[FRONT] = covering(overview, chosen, most)
-        groups[FILTERED] = covering(overview, np.setdiff1d(overview.best, chosen), most)
     if len(axes) > SCATTER_OBJECTIVES:
         return _parallel(overview, groups, axes)
     if len(axes) == 1:
@@ -60,10 +55,10 @@ def _names(named: Mapping[int, str], taken: list[int], x: Quantity, y: Quantity,
 def _parallel(overview: Overview, groups: Mapping[str, Ints], axes: Sequence[Quantity]) -> Figure:
     """One line for each design, with the best value of every objective at the top."""
     F, m = overview.minimised, len(axes)
-    wanted = (groups.get(kind, overview.best[:0]) for kind in (CLOSEST, FILTERED, FRONT, *STARRED))
+    wanted = (groups.get(kind, overview.best[:0]) for kind in (CLOSEST, FRONT, *STARRED))
     drawn = {
         kind: known
-        for kind, rows in zip((CLOSEST, FILTERED, FRONT, *STARRED), wanted, strict=True)
+        for kind, rows in zip((CLOSEST, FRONT, *STARRED), wanted, strict=True)
         if len(known := rows[np.isfinite(F[rows]).all(axis=1)])
     }
     if not drawn:

@@ -10,9 +10,9 @@ from asktell.analysis._pareto import spread
 from asktell.ledger._overview import Overview
 from asktell.ledger._pooling import unfinished
 from asktell.views._findings import BASELINE, CHOSEN, RECOMMENDED
-from asktell.views._plotly import BLUE, GREY, INK, MAGENTA, ORANGE, PALE_BLUE
+from asktell.views._plotly import BLUE, GREY, INK, MAGENTA, ORANGE
 
-FRONT, FILTERED, BEATEN, INFEASIBLE = "Front", "Filtered out", "Other feasible", "Infeasible"
+FRONT, BEATEN, INFEASIBLE = "Front", "Other feasible", "Infeasible"
 CLOSEST, FAR, PARTIAL, OUTSIDE = "Closest (infeasible)", "Far from the front", "Partial", "Outside bounds or rules"
 _RIM = {"color": "white", "width": 1}
 MARKERS: dict[str, dict[str, Any]] = {
@@ -22,7 +22,6 @@ MARKERS: dict[str, dict[str, Any]] = {
     OUTSIDE: {"color": GREY, "size": 7, "symbol": "square-open"},
     BEATEN: {"color": GREY, "size": 6, "opacity": 0.8},
     CLOSEST: {"color": ORANGE, "size": 11, "symbol": "x"},
-    FILTERED: {"color": PALE_BLUE, "size": 8},
     FRONT: {"color": BLUE, "size": 9, "line": _RIM},
     BASELINE: {"color": INK, "size": 13, "symbol": "diamond", "line": _RIM},
     CHOSEN: {"color": MAGENTA, "size": 18, "symbol": "star", "line": _RIM},
@@ -30,7 +29,7 @@ MARKERS: dict[str, dict[str, Any]] = {
 }
 """In the order of drawing."""
 STARRED = (BASELINE, CHOSEN, RECOMMENDED)
-_SURROUNDINGS = 1.0  # in widths of the front; results beyond would squeeze it into a line
+SURROUNDINGS = 1.0  # in widths of the front; results beyond would squeeze it into a line
 
 
 def kinds(overview: Overview, most: int, *, hide_far: bool = False) -> dict[str, Ints]:
@@ -56,7 +55,7 @@ def _far_from_the_front(overview: Overview) -> Bools:
     F, front = overview.minimised, overview.minimised[overview.best]
     if len(np.unique(front[:, 0])) < 3:  # it has no shape yet
         return np.zeros(len(F), bool)
-    return np.isfinite(F[:, 0]) & (np.abs(unit_scaled(F, front) - 0.5) > 0.5 + _SURROUNDINGS).any(axis=1)
+    return np.isfinite(F[:, 0]) & (np.abs(unit_scaled(F, front) - 0.5) > 0.5 + SURROUNDINGS).any(axis=1)
 
 
 def every_nth(rows: Ints, most: int) -> Ints:

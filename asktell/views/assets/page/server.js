@@ -1,6 +1,6 @@
 // Calls the server. The token travels in a header and never in a cookie, so no other page can make use of it.
 
-import { byId } from "./elements.js";
+import { byId, element } from "./elements.js";
 
 const STORED_TOKEN = "asktell-token";
 const PATIENCE_MS = 120_000;
@@ -25,7 +25,7 @@ function signIn(wasWrong) {
   }));
 }
 
-export async function send(path, body) {
+async function send(path, body) {
   for (;;) {
     const token = sessionStorage.getItem(STORED_TOKEN);
     const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
@@ -42,4 +42,20 @@ export async function send(path, body) {
   }
 }
 
-export const call = async (path, body) => (await send(path, body)).json();
+export async function call(path, body) {
+  const reply = await (await send(path, body)).json();
+  if (!reply.faults) return reply;
+  throw Object.assign(new Error(reply.faults.map((fault) => fault.text).join(" ")), reply);
+}
+
+export async function download(name, path, body) {
+  const href = URL.createObjectURL(await (await send(path, body)).blob());
+  element("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+// Runs `work` once at a time. Calls made meanwhile share one further run, so a dragged slider never builds a backlog.
+export function latestOnly(work) {
+  let [running, next] = [Promise.resolve(), null];
+  return () => (next ??= running.catch(() => {}).then(() => ((next = null), (running = work()))));
+}

@@ -1,0 +1,1 @@
+"""Reads what a person typed into the page, and does what it asks."""
