@@ -15,8 +15,9 @@ from asktell.ledger._ledger import Ledger
 from asktell.ledger._results import Results
 from asktell.sheets._writing import to_bytes
 from asktell.tables._columns import Columns as Headings
-from asktell.views import _figures, _summary
+from asktell.views import _summary
 from asktell.views._assets import asset, page_files, plotly_script, title_of
+from asktell.views.figures import _measured
 from asktell.views.page import _decide, _explore, _predict, _work
 from asktell.views.page._columns import Columns, Filter
 from asktell.views.page._wording import problem_view
@@ -88,7 +89,7 @@ def _add_views(router: APIRouter, ledger: Ledger, insight: Insight) -> None:
     @router.get("/progress")
     def progress() -> Reply:
         overview = ledger.overview()
-        figures = {"progress": _figures.progress(overview), "constraints": _figures.constraints(overview)}
+        figures = {"progress": _measured.progress(overview), "constraints": _measured.constraints(overview)}
         return Reply({"figures": figures, "improvement": _summary.improvement_in_words(improvement(overview))})
 
     @router.get("/importance")

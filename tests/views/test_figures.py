@@ -14,9 +14,9 @@ from asktell.analysis._convergence import hypervolume_shares, worth_a_look
 from asktell.cli import main
 from asktell.ledger import _overview
 from asktell.tables import _values
-from asktell.views import _figures
 from asktell.views._findings import Findings
 from asktell.views._plotly import range_ends
+from asktell.views.figures import _measured
 from tests.support.studies import assert_same_results
 from tests.support.web import MARKUP, beam_study, tell
 
@@ -30,7 +30,7 @@ def study_of(F, **verdicts):
 
 def figures_of(study):
     findings = Findings(study._ledger, study._insight)
-    return [_figures.front(findings), _figures.progress(findings.overview), _figures.constraints(findings.overview)]
+    return [_measured.front(findings), _measured.progress(findings.overview), _measured.constraints(findings.overview)]
 
 
 STEP = st.tuples(st.sampled_from(["tell", "tell", "retract", "look"]), st.integers(0, 5), *[st.integers(0, 3)] * 3)
@@ -158,7 +158,7 @@ def test_the_report_names_the_designs_worth_a_look_or_else_the_closest(tmp_path,
         for result in [(1, 1), (2, 9), (9, 10)]:
             tell(study, study.ask(), *result)
         text = report()
-        assert _figures.rejections(study._ledger.overview())["stress"] == 1
+        assert _measured.rejections(study._ledger.overview())["stress"] == 1
     for why, trial in {"Best mass": 1, "Recommended, Knee": 2, "Best stiffness": 3}.items():
         assert f"<td>{trial}<small>{why}</small></td>" in text
     assert "closest" not in text and str(tmp_path) not in text

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from asktell._errors import AskTellError, import_extra
-from asktell.views import _figures
 from asktell.views._findings import Findings
+from asktell.views.figures import _measured
 from asktell.views.figures._effects import OUTPUTS, effects_figure, importance_figure
 from asktell.views.figures._front import POINTS
 from asktell.views.figures._kinds import MARKERS, STARRED, kinds
@@ -27,9 +27,9 @@ class Figures(dict[str, Any]):
 def plot_all(findings: Findings) -> Figures:
     plotly = import_extra("plotly.graph_objects", "plot")
     made = {
-        "front": _figures.front(findings),
-        "progress": _figures.progress(findings.overview, findings.starred),
-        "constraints": _figures.constraints(findings.overview),
+        "front": _measured.front(findings),
+        "progress": _measured.progress(findings.overview, findings.starred),
+        "constraints": _measured.constraints(findings.overview),
         "importance": importance_figure(findings),
         "effects": effects_figure(findings, list(findings.shares)[:OUTPUTS]),
     }

@@ -31,7 +31,8 @@ def scatter(
     drawn = {kind: rows for kind in MARKERS if kind in groups and len(rows := groups[kind][known[groups[kind]]])}
     if not drawn:
         return notice("There is no design with values to show yet.")
-    traces, quantities = [], [x, y, *([colour] if colour else [])]
+    traces: list[dict[str, Any]] = []
+    quantities = [x, y, *([colour] if colour else [])]
     for kind, rows in drawn.items():
         trace = points(overview, kind, rows, quantities)
         if kind not in STARRED:
@@ -104,7 +105,7 @@ def _ends(quantity: Quantity, rows: Ints) -> tuple[float, float]:
 
 def _colour_in(traces: list[dict[str, Any]], groups: list[Ints], colour: Quantity) -> None:
     """On one scale, on which dark is good. The last trace shows the bar."""
-    values = np.concatenate([colour.values[rows] for rows in groups] or [[]])
+    values = np.concatenate([colour.values[rows] for rows in groups] or [np.empty(0)])
     if not len(values := values[np.isfinite(values)]):
         return
     scale = {"colorscale": "Viridis", "reversescale": colour.sense == "max"}

@@ -18,7 +18,7 @@ from asktell.ledger.forms._targets import look_up
 from asktell.storage._contract import FAILED, PENDING, TOLD, WITHDRAWN
 from asktell.tables._text import counted
 from asktell.tables._values import measurement
-from asktell.views import _figures
+from asktell.views.figures import _measured
 from asktell.views.page._columns import FEASIBLE, FRONT, OUTSIDE, Columns, Filter
 from asktell.views.page._wording import rounded, settings
 from asktell.views.page._work import entry_of, reasons, row_of
@@ -51,7 +51,7 @@ def decide_view(
         advice = str(error)
     named += [(trial, "") for trial in picked]
     if not picked and len(overview.problem.objectives) > 1:
-        worth = list(_figures.highlights(overview, front).items())[:_WORTH_A_LOOK]
+        worth = list(_measured.highlights(overview, front).items())[:_WORTH_A_LOOK]
         named += [(int(overview.rows.ids[row]), why) for row, why in worth if why.startswith("Best")]
     if not picked:
         named += [(trial, "closest") for trial in overview.rows.ids[overview.nearest[:3]].tolist()]

@@ -7,10 +7,11 @@ import numpy as np
 from asktell.ledger._improvement import improvement
 from asktell.ledger._status import Status
 from asktell.tables._text import counted
-from asktell.views import _figures, _summary
+from asktell.views import _summary
 from asktell.views._findings import RECOMMENDED, Findings
 from asktell.views._numbers import number, percent, with_unit
 from asktell.views._plotly import Figure
+from asktell.views.figures import _measured
 from asktell.views.figures._effects import OUTPUTS, PANELS, effects_figure, importance_figure
 from asktell.views.figures._front import SCATTER_OBJECTIVES
 from asktell.views.report import _tables
@@ -31,9 +32,9 @@ def _section(heading: str, *content: str | None, **figures: Figure) -> Section:
 
 
 def trade_off(findings: Findings) -> Section:
-    overview, front = findings.overview, _figures.front(findings)
+    overview, front = findings.overview, _measured.front(findings)
     objectives = len(findings.problem.objectives)
-    reasons = {row: [why] for row, why in _figures.highlights(overview, overview.best).items()}
+    reasons = {row: [why] for row, why in _measured.highlights(overview, overview.best).items()}
     for label, row in findings.marked.items():
         reasons.setdefault(row, []).insert(0, label.capitalize() if label in ("chosen", "baseline") else label)
     if findings.lead is not None and not findings.is_chosen:
@@ -132,7 +133,7 @@ def more_budget(findings: Findings, status: Status) -> Section:
         )
         return _section(heading, tag("p", f"With no feasible design yet, it is too early to say. {nearer} {used}"))
     answer = _summary.improvement_in_words(trend, "The best result" if single else "The front")
-    figure = _figures.progress(overview, findings.starred)
+    figure = _measured.progress(overview, findings.starred)
     if answer is None:
         answer = "There are too few results of the search to say."
     elif trend.improving and not single:
@@ -158,9 +159,9 @@ def _slowly(counts: list[int], quality: list[float]) -> str | None:
 
 
 def rejected(findings: Findings) -> Section:
-    if not any(_figures.rejections(findings.overview).values()):
+    if not any(_measured.rejections(findings.overview).values()):
         return Section(Html(), {})
-    figure = _figures.constraints(findings.overview)
+    figure = _measured.constraints(findings.overview)
     return _section("What rejected most", place_for("constraints"), constraints=figure)
 
 
@@ -170,7 +171,7 @@ def front_table(findings: Findings) -> Section:
         return _section("The closest designs, all infeasible", _tables.designs(overview.closest()))
     if total <= 1:
         return Section(Html(), {})
-    rows = _figures.listed(overview, overview.best, _tables.ROWS)
+    rows = _measured.listed(overview, overview.best, _tables.ROWS)
     labels = {row: kind for kind, row in findings.starred.items()}
     return _section(
         "Designs on the front",

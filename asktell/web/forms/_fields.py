@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from asktell._errors import AskTellError
@@ -48,14 +49,12 @@ class Fields:
         values = {}
         for name, text in texts.items():
             known = len(self._faults)
-            value = self.read(
-                name, text, lambda text, name=name: self._variable(name, text, (suggested or {}).get(name))
-            )  # type: ignore[misc]
+            value = self.read(name, text, partial(self._variable, name, (suggested or {}).get(name)))
             if text.strip() and len(self._faults) == known:
                 values[name] = value
         return values
 
-    def _variable(self, name: str, text: str, suggested: Any) -> Any:
+    def _variable(self, name: str, suggested: Any, text: str) -> Any:
         if (variable := self._problem.variables.get(name)) is None:
             raise AskTellError("The study has no such variable. Reload the page.")
         if isinstance(variable, Ordinal | Choice):

@@ -1,6 +1,7 @@
 """The problem as fields to edit, and a revision read back from them."""
 
 import json
+from functools import partial
 from typing import Any, Literal
 
 from pydantic import BaseModel
@@ -106,9 +107,7 @@ def _read(old: Problem, form: Revision) -> tuple[Problem, dict[str, Any]]:
         edited = dict(spec)
         for key, before in _fields(part, spec).items():
             if (text := line.fields.get(key, before)) != before:
-                edited[key] = fields.read(
-                    name, text, lambda text, key=key, spec=spec: _value(fields, key, text, spec), f"{place} {key}"
-                )  # type: ignore[misc]
+                edited[key] = fields.read(name, text, partial(_value, fields, key, spec), f"{place} {key}")
         data[part][name] = {key: value for key, value in edited.items() if value is not None}
         if line.new and part == "variables":
             fills[name] = line.fields.get("fill", "")
@@ -125,7 +124,7 @@ def _read(old: Problem, form: Revision) -> tuple[Problem, dict[str, Any]]:
     return problem, fill
 
 
-def _value(fields: Fields, key: str, text: str, spec: dict[str, Any]) -> Any:
+def _value(fields: Fields, key: str, spec: dict[str, Any], text: str) -> Any:
     if key in _WORDS:
         return text.strip()
     if key != "values":

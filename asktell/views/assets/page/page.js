@@ -67,8 +67,9 @@ on("changed", async () => {
 on("look", () => ((drawn = null), refreshTab()));
 addEventListener(
   "hashchange",
-  reporting(() => study.work && (byId("message").replaceChildren(), showTab())),
+  reporting(() => study.work && showTab()),
 );
+byId("tabs").onclick = () => byId("message").replaceChildren();
 
 for (;;) {
   const [began, first] = [performance.now(), current === null];
