@@ -41,6 +41,17 @@ def kernel(function: FunctionT) -> FunctionT:
     return cast(FunctionT, dispatcher)
 
 
+def is_cached(dispatcher: Any) -> bool:
+    """Whether an earlier run has left this kernel's machine code."""
+    cache = dispatcher._cache
+    return isinstance(cache, _ForgivingCache) and Path(cache._cache_file._index_path).is_file()
+
+
+def has_compiled() -> bool:
+    """Whether this process has already made its user wait for the compiler."""
+    return _announcer.announced
+
+
 class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
     """Keeps a checksum with the machine code, since running damaged code would crash or give wrong designs."""
 

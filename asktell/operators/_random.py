@@ -1,12 +1,13 @@
 """Random numbers as a function of position, so that there is no generator to save (SplitMix64)."""
 
+import inspect
 import math
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from asktell._arrays import Ints
+from asktell._arrays import Floats, Ints
 from asktell.operators._jit import kernel
 
 Stream: TypeAlias = NDArray[np.uint64]
@@ -40,6 +41,14 @@ def uniform(rng: Stream) -> float:
     """The next number, strictly between 0 and 1."""
     rng[0] += _GOLDEN
     return (float(np.int64(_mix(rng[0]) >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+def first_uniforms(seed: int, trials: Ints, attempt: int, count: int) -> Floats:
+    """The first numbers of each trial's stream, with nothing to compile."""
+    mix = inspect.unwrap(_mix)
+    starts = mix(mix(mix(np.array([seed], np.uint64) + _GOLDEN) + trials.astype(np.uint64)) + np.uint64(attempt + 1))
+    words = mix(starts[:, None] + _GOLDEN * np.arange(1, count + 1, dtype=np.uint64))
+    return np.asarray(((words >> np.uint64(12)) + 0.5) * 2.0**-52)
 
 
 @kernel

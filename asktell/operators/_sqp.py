@@ -3,13 +3,14 @@
 SciPy's solvers take one start at a time, and a call to a model costs little more for thirty designs than for one.
 """
 
+import inspect
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from asktell._arrays import Floats
-from asktell.operators._jit import kernel
+from asktell.operators._sparing import sparing_kernel
 
 _SWEEPS = 25
 
@@ -47,9 +48,9 @@ def descend(program: Program, x: Floats, steps: int, form: Floats | None = None)
         pulls = slopes @ metric
         move = -np.einsum("ij,ijk->ik", program.costs, pulls)
         bounds = program.lower - x, program.upper - x
-        weights = program.costs + _solve(
-            metric, slopes, pulls, low - values, high - values, program.limits, *bounds, move
-        )
+        multipliers = np.zeros((count, slopes.shape[1] + d))
+        _solve(metric, slopes, pulls, low - values, high - values, program.limits, *bounds, move, multipliers)
+        weights = program.costs + multipliers[:, :-d]
         new: Floats = np.clip(x + reach * move, program.lower, program.upper)
         if step == steps - 1 and not program.costs.any():
             return new
@@ -76,7 +77,15 @@ def _learn(metric: Floats, moved: Floats, turned: Floats, fresh: np.ndarray) -> 
     metric += np.stack([moved, partner], axis=2) @ np.stack([partner, moved], axis=1)
 
 
-@kernel
+def _solve_on_lists(*arrays: Floats) -> None:
+    """Python reads a list several times as fast as an array."""
+    lists = [array.tolist() for array in arrays]
+    inspect.unwrap(_solve)(*lists)
+    for array, changed in zip(arrays[-2:], lists[-2:], strict=True):
+        array[:] = np.reshape(changed, array.shape)
+
+
+@sparing_kernel(_solve_on_lists)
 def _solve(
     metric: Floats,
     slopes: Floats,
@@ -87,37 +96,38 @@ def _solve(
     lower: Floats,
     upper: Floats,
     moves: Floats,
-) -> Floats:
-    """Hildreth's method: bends the unconstrained `moves`, in place, to one limit after another. Returns multipliers."""
-    count, k, d = slopes.shape
-    multipliers, own = np.zeros((count, k + d)), np.empty(k + d)
-    for start in range(count):
-        move = moves[start]
+    multipliers: Floats,
+) -> None:
+    """Hildreth's method: bends the unconstrained `moves` to one limit after another, and fills in `multipliers`."""
+    for start in range(len(moves)):
+        move, held, rows = moves[start], multipliers[start], slopes[start]
+        k, d = len(rows), len(move)
+        own = [0.0] * (k + d)
         for i in range(k):
-            own[i] = 0.0
             for j in range(d):
-                own[i] += slopes[start, i, j] * pulls[start, i, j]
+                own[i] += rows[i][j] * pulls[start][i][j]
         for j in range(d):
-            own[k + j] = metric[start, j, j]
+            own[k + j] = metric[start][j][j]
         for _ in range(_SWEEPS):
-            largest = 0.0
+            moved = False
             for i in range(k + d):
                 if own[i] <= 1e-100:
                     continue
-                held = multipliers[start, i]
-                value = held * own[i]
+                value = held[i] * own[i]
                 if i < k:
-                    least, most, limit, pull = low[start, i], high[start, i], limits[i], pulls[start, i]
+                    least, most, limit, row = low[start][i], high[start][i], limits[i], rows[i]
                     for j in range(d):
-                        value += slopes[start, i, j] * move[j]
+                        value += row[j] * move[j]
                 else:
-                    least, most, limit, pull = lower[start, i - k], upper[start, i - k], np.inf, metric[start, i - k]
+                    least, most, limit = lower[start][i - k], upper[start][i - k], np.inf
                     value += move[i - k]
-                wanted = min(max((value - min(max(value, least), most)) / own[i], -limit), limit)
-                if wanted != held:
-                    multipliers[start, i], largest = wanted, max(largest, abs(wanted - held) * own[i])
+                allowed = least if value < least else value
+                wanted = (value - (most if allowed > most else allowed)) / own[i]
+                wanted = limit if wanted > limit else -limit if wanted < -limit else wanted
+                if wanted != held[i]:
+                    change, pull = wanted - held[i], pulls[start][i] if i < k else metric[start][i - k]
+                    held[i], moved = wanted, moved or abs(change) * own[i] >= 1e-9
                     for j in range(d):
-                        move[j] -= (wanted - held) * pull[j]
-            if largest < 1e-9:
+                        move[j] -= change * pull[j]
+            if not moved:
                 break
-    return multipliers[:, :k]

@@ -8,7 +8,8 @@ import numpy as np
 
 from asktell._arrays import Bools, Floats, Ints
 from asktell.operators._jit import kernel
-from asktell.operators._random import Stream, below, for_trial, uniform
+from asktell.operators._random import Stream, below, first_uniforms, for_trial, uniform
+from asktell.operators._sparing import sparing_kernel
 
 
 @kernel
@@ -24,7 +25,12 @@ def sample(rng: Stream, levels: Ints, child: Floats) -> None:
         child[j] = snap(uniform(rng), levels[j])
 
 
-@kernel
+def _plain_designs(seed: int, trials: Ints, attempt: int, levels: Ints) -> Floats:
+    U = first_uniforms(seed, trials, attempt, len(levels))
+    return np.where(levels > 0, (np.minimum(np.floor(U * levels), levels - 1) + 0.5) / levels, U)
+
+
+@sparing_kernel(_plain_designs)
 def sample_designs(seed: int, trials: Ints, attempt: int, levels: Ints) -> Floats:
     """One uniform design for each trial."""
     U = np.empty((len(trials), len(levels)))

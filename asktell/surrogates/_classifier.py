@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from asktell._arrays import Bools, Floats
-from asktell.operators._jit import kernel
+from asktell.operators._sparing import in_kernels_for, sparing_kernel
 from asktell.surrogates._hyperparameters import COLD_STEPS, Prior
 from asktell.surrogates._kernel import Kernel, inverse_root
 from asktell.surrogates._posterior import Posterior
@@ -22,7 +22,21 @@ _LEVEL_VARIANCE = 0.3
 _SWEEPS = 4
 
 
-@kernel
+def _narrow(posterior: Floats, mean: Floats, column: Floats, pull: float, change: float, own: float) -> None:
+    mean += pull * column
+    posterior -= (column * change / (1 + change * own))[:, None] * column
+
+
+@in_kernels_for(_narrow)
+def _narrow_in_loops(posterior: Floats, mean: Floats, column: Floats, pull: float, change: float, own: float) -> None:
+    for j in range(len(column)):
+        mean[j] += pull * column[j]
+        factor, row = column[j] * change / (1 + change * own), posterior[j]
+        for k in range(len(column)):
+            row[k] -= factor * column[k]
+
+
+@sparing_kernel()
 def _propagate(K: Floats, signs: Floats, sweeps: int) -> tuple[Floats, Floats]:
     """The precision, and the precision times the mean, of the Gaussian that stands in for each verdict."""
     n = len(K)
@@ -47,11 +61,7 @@ def _propagate(K: Floats, signs: Floats, sweeps: int) -> tuple[Floats, Floats]:
         precisions[i], shifts[i] = precision, shift
         for j in range(n):
             column[j] = posterior[i, j]
-        for j in range(n):
-            mean[j] += pull * column[j]
-            factor, row = column[j] * change / (1 + change * own), posterior[j]
-            for k in range(n):
-                row[k] -= factor * column[k]
+        _narrow(posterior, mean, column, pull, change, own)
     return precisions, shifts
 
 

@@ -9,6 +9,8 @@ import numpy as np
 
 from asktell._arrays import Floats
 from asktell.operators._jit import kernel
+from asktell.operators._sparing import sparing_kernel
+from asktell.surrogates import _plain
 
 _DIRECTIONS = {1: 1, 2: 1024}
 _MANY_DIRECTIONS = 2048
@@ -24,7 +26,7 @@ def _reach(point: Floats, slopes: Floats, reach: Floats) -> None:
             reach[w] = min(reach[w], value * row[w])
 
 
-@kernel
+@sparing_kernel(_plain.front_reach)
 def _front_reach(front: Floats, slopes: Floats) -> Floats:
     best, reach = np.zeros(slopes.shape[1]), np.zeros(slopes.shape[1])
     for i in range(len(front)):
@@ -34,7 +36,7 @@ def _front_reach(front: Floats, slopes: Floats) -> Floats:
     return best
 
 
-@kernel
+@sparing_kernel(_plain.gains)
 def _gains(outcomes: Floats, hopes: Floats, weights: Floats, slopes: Floats, best: Floats) -> Floats:
     count, m, draws = outcomes.shape
     gains, reach, drawn = np.zeros(count), np.zeros(len(best)), np.zeros(draws)

@@ -11,7 +11,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from asktell._arrays import Bools, Floats
-from asktell.operators._jit import kernel
+from asktell.operators._sparing import sparing_kernel
+from asktell.surrogates import _plain
 
 LINEAR, NOISE = -4, -1
 """Hyperparameters are logarithms: a length scale for each variable, then the variances, beside the Matérn part's, of
@@ -20,7 +21,7 @@ the linear terms, the squares, the products and the noise."""
 _UNIFORM_VARIANCE = 1 / 12
 
 
-@kernel
+@sparing_kernel(_plain.distances)
 def distances(A: Floats, B: Floats, weights: Floats, unordered: Bools) -> Floats:
     """Weighted distances from each row of `A` to each of `B`. Two different choices are always 1 apart."""
     columns, result = np.empty((len(weights), len(B))), np.empty((len(A), len(B)))
@@ -143,7 +144,7 @@ class Kernel:
         return np.append(lengths, [linear.sum(), quadratic.sum(), products.sum() / 2, noise])
 
 
-@kernel
+@sparing_kernel(_plain.add_terms)
 def _add_terms(covariance: Floats, r: Floats, decay: Floats, roots: Floats) -> None:
     """Adds the Matérn part and the products. `decay`, exp(-r), becomes minus twice the Matérn part's slope in r²."""
     for i in range(len(r)):

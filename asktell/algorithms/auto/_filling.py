@@ -7,9 +7,9 @@ from asktell.algorithms.auto._archive import Archive
 from asktell.algorithms.auto._domain import Domain
 from asktell.algorithms.auto.bayes._candidates import near
 from asktell.algorithms.auto.bayes._plan import BLIND_TWIN
+from asktell.operators._sobol import N_POINTS, sobol_point
 from asktell.surrogates._kernel import distances
 
-_SEQUENCE = 4096
 _AT_THE_BOUNDS = 0.55
 _LEADERS = 3
 _CANDIDATES, _PROBES = 24, 256
@@ -20,13 +20,10 @@ def first_design(trial: int, seed: int, domain: Domain, rng: np.random.Generator
 
     With many variables, all even designs are equally far from the middle, and none is light, or sturdy, as a whole.
     """
-    from scipy.stats import qmc  # slow to import, and only the first asks need it
-
     space = domain.space
     if space.region is not None:
         return np.asarray(domain.draw(1, rng)[0])
-    sequence, place = qmc.Sobol(space.n_variables, seed=np.random.default_rng(seed)), trial % _SEQUENCE
-    u = (sequence.fast_forward(place) if place else sequence).random(1)[0]
+    u = sobol_point(trial % N_POINTS, space.n_variables, seed)
     strength = 1 - min(1.0, 4 / space.n_variables) ** 0.5
     if trial % 4 == 1:
         u = np.where(space.unordered, u, 0.5 + (u - 0.5) * (1 - strength))
