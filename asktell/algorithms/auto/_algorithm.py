@@ -145,7 +145,8 @@ class Auto(Algorithm[Sizes, AutoState]):
         ready[[EVOLUTION, CMA, SCAN]] = state.evolution.generation > 0, state.cma.number >= 0, state.scan.number >= 0
         ready[RESTART] = state.position >= _POPULATIONS_FROM and archive.any_feasible
         ready[ALIGNED] = self._bayes.can_align(state.bayes, archive)
-        shares = state.credit.shares(_allotment.least_shares(state.position, self.space.n_objectives, ready))
+        least = _allotment.least_shares(state.position, self.space.n_objectives, ready)
+        shares = state.credit.shares(least, _allotment.patience_at(state.position))
         scope = None
         if step.cycle or not ready[[EVOLUTION, CMA, SCAN]].any():
             scope = int(rng.choice(MODELS, p=shares[MODELS] / shares[MODELS].sum()))

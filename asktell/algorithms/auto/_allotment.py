@@ -14,13 +14,18 @@ _MODEL_FREE = 0.4
 _HALF_PATIENT = 400  # results
 
 
+def patience_at(position: int) -> float:
+    """From 0 to 1. A study that has run long will likely run on, and can wait for what pays off late."""
+    return (position / (position + _HALF_PATIENT)) ** 2
+
+
 def least_shares(position: int, n_objectives: int, ready: Bools) -> Floats:
     """What each method is sure of, if it is `ready`, whatever its credit.
 
     Populations, restarts and scans pay off late, so they are sure of more the longer a study has run. A population
     covers a whole front, and a run of CMA-ES only one point of it.
     """
-    patience, least = (position / (position + _HALF_PATIENT)) ** 2, np.zeros(N_METHODS)
+    patience, least = patience_at(position), np.zeros(N_METHODS)
     least[MODELS] = 0.12 - 0.1 * patience
     least[WIDE] *= 1.7
     least[[EVOLUTION, CMA]] = patience * np.array([0.15, 0.4] if n_objectives == 1 else [0.45, 0.15])

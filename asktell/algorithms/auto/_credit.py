@@ -62,10 +62,10 @@ class Credit:
         self.tried = fade * self.tried + np.bincount(methods, minlength=N_METHODS)
         self.earned = fade * self.earned + np.bincount(methods, rewards, N_METHODS)
 
-    def shares(self, least: Floats) -> Floats:
-        """Each method has its `least` share, and those with one compete for the rest."""
+    def shares(self, least: Floats, patience: float) -> Floats:
+        """Each method has its `least` share, and those with one compete for the rest. Restarts need `patience`."""
         rates = (self.earned + _PRIOR_TRIALS * _PRIOR_RATE) / (self.tried + _PRIOR_TRIALS)
-        rates[[CMA, RESTART]] += _RESTART_RATES[self.several]
+        rates[[CMA, RESTART]] += np.multiply(_RESTART_RATES[self.several], patience**0.5)
         claims = np.square(rates) * (least > 0)
         shares: Floats = least + (1 - least.sum()) * claims / claims.sum()
         return shares

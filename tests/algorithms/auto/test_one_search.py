@@ -126,7 +126,7 @@ def shares_after(gains, position):
     credit, methods = Credit(several=True), np.array([EVOLUTION, WIDE, LOCAL, CMA])
     for _ in range(40):
         credit.note(methods, np.array(gains), position)
-    return credit.shares(_allotment.least_shares(position, 2, np.ones(N_METHODS, dtype=bool)))
+    return credit.shares(_allotment.least_shares(position, 2, np.ones(N_METHODS, dtype=bool)), _allotment.patience_at(position))
 
 
 def test_the_method_that_gains_gets_most_trials_and_none_is_dropped():
@@ -136,7 +136,7 @@ def test_the_method_that_gains_gets_most_trials_and_none_is_dropped():
 
 
 def test_restarts_take_over_from_gains_that_would_never_add_up():
-    assert shares_after([1e-3] * 4, 500)[RESTART] < 0.02 < 0.25 < shares_after([1e-9] * 4, 500)[RESTART]
+    assert shares_after([1e-3] * 4, 2000)[RESTART] < 0.02 < 0.25 < shares_after([1e-9] * 4, 2000)[RESTART]
 
 
 def test_every_run_of_trials_is_shared_out_as_allotted():
