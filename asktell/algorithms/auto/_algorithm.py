@@ -43,6 +43,7 @@ from asktell.surrogates._threads import one_thread
 
 _POPULATIONS_FROM = 100  # results; fewer are too few to breed from, and small studies are spared the compiling
 _LARGEST_START = 20
+_WORTH_A_FIT = 0.3
 _NEARBY_ATTEMPTS = 6
 _REDRAWS, _FAR_ATTEMPT = 6, 100
 _REMEMBERED_FAILURES = 600
@@ -148,7 +149,9 @@ class Auto(Algorithm[Sizes, AutoState]):
         least = _allotment.least_shares(state.position, self.space.n_objectives, ready)
         shares = state.credit.shares(least, _allotment.patience_at(state.position))
         scope = None
-        if step.cycle or not ready[[EVOLUTION, CMA, SCAN]].any():
+        # Models that have little to show are not worth every fit that the effort allows.
+        due = step.cycle and rng.random() < max(shares[[*MODELS, RESTART]].sum() / _WORTH_A_FIT, 0.5)
+        if due or not ready[[EVOLUTION, CMA, SCAN]].any():
             scope = int(rng.choice(MODELS, p=shares[MODELS] / shares[MODELS].sum()))
             self._bayes.prepare(state.bayes, archive, scope, state.position, rng, tune=state.steered)
             state.steered = False

@@ -17,6 +17,7 @@ _RESTART_RATES = (
 _TRUSTED = [EVOLUTION, *MODELS]
 _LARGEST_GAIN = 0.01
 _WORTHWHILE = 0.05  # gains that would not add up to this over the length of the study count for less
+_RESOLVED = 2000  # beyond this, gains so small only fill the gaps that the archive leaves in the front
 _NEGLIGIBLE = 1e-13
 _MARGIN = 0.2
 
@@ -57,7 +58,7 @@ class Credit:
         if successes := np.count_nonzero(rewards):
             weight = 1 - 0.8**successes if self.usual else 1.0
             self.usual += weight * (float(rewards.sum()) / successes - self.usual)
-            rewards /= max(self.usual, (_WORTHWHILE / position) ** 0.5)
+            rewards /= max(self.usual, (_WORTHWHILE / min(position, _RESOLVED)) ** 0.5)
         fade = np.exp(-len(methods) / (50 + position / 10))
         self.tried = fade * self.tried + np.bincount(methods, minlength=N_METHODS)
         self.earned = fade * self.earned + np.bincount(methods, rewards, N_METHODS)

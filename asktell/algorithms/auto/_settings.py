@@ -45,7 +45,9 @@ class Effort(NamedTuple):
     """How much computing the models may take. It goes by position and never by the clock, so that runs repeat."""
 
     pace: int
-    """They are fitted again whenever the results have grown by one part in so many: a cost logarithmic in the run."""
+    """They are fitted again whenever the results have grown by one part in so many, and later by up to two.
+
+    So their cost grows with the logarithm of the run."""
     rows: int
     """The most results in a fit."""
     designs: int
@@ -75,5 +77,6 @@ EFFORTS = {
 def _fits(pace: int) -> list[int]:
     positions = [0]
     while positions[-1] < 10 * _limits.BUDGET:
-        positions.append(positions[-1] + 1 + positions[-1] // pace)
+        last = positions[-1]
+        positions.append(last + 1 + max(last, 2 * last - 4 * pace) // pace)
     return positions

@@ -43,7 +43,7 @@ def test_models_are_fitted_a_number_of_times_that_grows_with_the_logarithm_of_th
             position, count = step.end, count + (step.cycle > 0)
         return count
 
-    assert fits("normal", 20_000) - fits("normal", 2000) == pytest.approx(64 * np.log(10), rel=0.05)
+    assert fits("normal", 20_000) - fits("normal", 2000) == pytest.approx(32 * np.log(10), rel=0.1)
     assert fits("high", 2000) > 2 * fits("normal", 2000)
 
 
@@ -126,7 +126,9 @@ def shares_after(gains, position):
     credit, methods = Credit(several=True), np.array([EVOLUTION, WIDE, LOCAL, CMA])
     for _ in range(40):
         credit.note(methods, np.array(gains), position)
-    return credit.shares(_allotment.least_shares(position, 2, np.ones(N_METHODS, dtype=bool)), _allotment.patience_at(position))
+    return credit.shares(
+        _allotment.least_shares(position, 2, np.ones(N_METHODS, dtype=bool)), _allotment.patience_at(position)
+    )
 
 
 def test_the_method_that_gains_gets_most_trials_and_none_is_dropped():

@@ -37,13 +37,15 @@ class Acquisition:
         self.models, data = models, models.data
         self.reference: Floats | None = None
         """Of the hypervolume, or None while there is no front."""
+        self.ends = data.U[:0]
+        """The best design in each objective, once there is a front."""
         U, F = self._known_designs(domain, rng)
         if not len(U):
             U = domain.snapped(data.U)
             self.parents: Floats = U[np.argsort(-models.log_chance(U), kind="stable")[:_CLOSEST]]
             """The designs around which better ones are most likely."""
             return
-        self.parents = U[_nondominated(F)]
+        self.parents, self.ends = U[_nondominated(F)], U[F.argmin(axis=0)]
         if domain.given is None:
             # Measurements that are on a front are lucky ones.
             F = np.vstack([F, beyond + 2 * models.noise * models.warp.stretch(models.warp(beyond))])

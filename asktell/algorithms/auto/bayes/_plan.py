@@ -70,7 +70,14 @@ class Plan:
         if radius is None:  # better basins show only after a descent, so some starts are not chosen by their looks
             far = np.vstack([anywhere(_STARTS // 2, space, rng), redrawn(parents, _STARTS, space, rng)])
             U, radii = np.vstack([U, self._domain.snapped(far)]), np.append(radii, 4 ** -rng.random(len(far)))
-        self._consider(self._refinement.improved(U, radii, np.arange(len(U)) >= starts), refined=True)
+        roaming, aims, ends = np.arange(len(U)) >= starts, np.full(len(U), -1), self._acquisition.ends
+        if len(ends) > 1:  # only its ends can extend a front
+            aims[starts - 2 : starts] = rng.choice(len(ends), 2, replace=False)
+            U[starts - 2 : starts], radii[starts - 2 : starts] = (
+                ends[aims[starts - 2 : starts]],
+                reach * 5 ** -rng.random(2),
+            )
+        self._consider(self._refinement.improved(U, radii, roaming, aims), refined=True)
         for elites, steps in ((6, (reach / 50, reach / 3)), (3, (reach / 300, reach / 10))):
             if len(self._U):
                 self._consider(near(self._best(elites + size - 1), count // 4, steps, space, rng, self._form))

@@ -29,15 +29,16 @@ class Refinement:
         self._exact = Exact(domain.space, self._variables)
         self._continuous = domain.space.levels[self._variables] == 0
 
-    def improved(self, U: Floats, radii: Floats, roaming: Bools) -> Floats:
+    def improved(self, U: Floats, radii: Floats, roaming: Bools, aims: Ints) -> Floats:
         """Each design after a descent within its radius, towards a trade-off of its own.
 
-        Those that are `roaming` start far from the front. They give the limits the benefit of the doubt.
+        Those that are `roaming` start far from the front. They give the limits the benefit of the doubt. `aims` is
+        the one objective that a design goes after, or -1.
         """
         if not len(self._variables):
             return U
         rng, continuous, levels = self._rng, self._continuous, self._domain.space.levels[self._variables]
-        costs, ceilings = self._aims(U, roaming)
+        costs, ceilings = self._aims(U, roaming, aims)
         caution = rng.uniform(0.0, 1.5, (len(U), 1)) - roaming[:, None]
         # Some keep their discrete values, or all would slide back to the few combinations that are known to be good.
         held = (rng.random((len(U), 1)) < 0.5) & ~continuous & continuous.any()
@@ -60,7 +61,7 @@ class Refinement:
         radii = np.ones((len(U), 1)) * self._continuous
         return self._descended(U, radii, nothing, nothing + np.inf, nothing[:, :1], _FINAL_STEPS + 1)
 
-    def _aims(self, U: Floats, roaming: Bools) -> tuple[Floats, Floats]:
+    def _aims(self, U: Floats, roaming: Bools, aims: Ints) -> tuple[Floats, Floats]:
         """The weight of each objective, and the value that it may not exceed.
 
         Some designs improve in all objectives at once. The others are free to move along the front, or past its ends.
@@ -68,9 +69,11 @@ class Refinement:
         count, m, rng, reference = len(U), self._domain.space.n_objectives, self._rng, self._acquisition.reference
         if reference is None or m == 1:
             return np.full((count, m), float(reference is not None)), np.full((count, m), np.inf)
-        kind = rng.random((count, 1)) * np.where(roaming, 0.45, 1.0)[:, None]
+        kind = rng.random((count, 1)) * np.where(aims >= 0, 0.0, np.where(roaming, 0.45, 1.0))[:, None]
         costs = np.where(
-            kind < 0.25, np.eye(m)[rng.integers(m, size=count)] + 0.01, rng.dirichlet(np.full(m, 2), count)
+            kind < 0.25,
+            np.eye(m)[np.where(aims >= 0, aims, rng.integers(m, size=count))] + 0.01,
+            rng.dirichlet(np.full(m, 2), count),
         )
         here = self._objectives(U)[0]
         return costs, np.where(

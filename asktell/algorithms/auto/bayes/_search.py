@@ -17,7 +17,7 @@ from asktell.problem._space import Space
 
 _RADII = (2e-3, 0.5)
 _SUCCESS_RATE = 0.2  # at which the trust region keeps its size
-_RETUNING = 1.7  # the growth of the results at which hyperparameters start afresh, lest they stay in a poor optimum
+_RETUNING = 1.7  # the least growth of the results at which hyperparameters start afresh, to leave a poor optimum
 
 
 @dataclass
@@ -89,7 +89,7 @@ class Bayes:
         state.method, state.rows = method, self.rows(state, archive, method, rng)
         if not tune or position >= state.retuning:
             state.wide.tuning = state.local.tuning = state.aligned.tuning = Tuning.empty(self._space.n_variables)
-            state.retuning = int(_RETUNING * position) + 1
+            state.retuning = int(max(_RETUNING, min(position / 30, 5)) * position) + 1
         if not tune and archive.any_feasible:
             state.blind = False
             return
@@ -97,7 +97,9 @@ class Bayes:
         state.blind = not data.passed.any() and bool(data.uninformative().any())
         if tune:
             data, scope = data.without(data.uninformative()), state.tuned_scope(archive)
-            scope.tuning = scope.tuning.after(data, self._space, 2 if len(state.rows) < 64 else 1)
+            # The more results there are, the less a few more change the hyperparameters.
+            steps = 2 if position < 64 else int(position < 128 or rng.random() < 0.6)
+            scope.tuning = scope.tuning.after(data, self._space, steps)
 
     def training_data(self, state: BayesState, results: Archive, method: int) -> TrainingData:
         return TrainingData.of(results, self._columns, state.metric.bases if method == ALIGNED else None)
