@@ -72,11 +72,9 @@ class Plan:
             U, radii = np.vstack([U, self._domain.snapped(far)]), np.append(radii, 4 ** -rng.random(len(far)))
         roaming, aims, ends = np.arange(len(U)) >= starts, np.full(len(U), -1), self._acquisition.ends
         if len(ends) > 1:  # only its ends can extend a front
-            aims[starts - 2 : starts] = rng.choice(len(ends), 2, replace=False)
-            U[starts - 2 : starts], radii[starts - 2 : starts] = (
-                ends[aims[starts - 2 : starts]],
-                reach * 5 ** -rng.random(2),
-            )
+            rows = slice(starts - 2, starts)
+            aims[rows] = rng.choice(len(ends), 2, replace=False)
+            U[rows], radii[rows] = ends[aims[rows]], reach * 5 ** -rng.random(2)
         self._consider(self._refinement.improved(U, radii, roaming, aims), refined=True)
         for elites, steps in ((6, (reach / 50, reach / 3)), (3, (reach / 300, reach / 10))):
             if len(self._U):
@@ -92,15 +90,9 @@ class Plan:
             return
         (mean, std), log_chance = self._models.posterior(U), self._models.log_chance(U)
         penalties = _PENALTY * (self._gaps(U, self._models.pending) < self._pending_radii).any(axis=1)
-        self._U, self._mean, self._std = (
-            np.vstack([self._U, U]),
-            np.vstack([self._mean, mean]),
-            np.vstack([self._std, std]),
-        )
-        self._log_chance, self._penalties = (
-            np.append(self._log_chance, log_chance),
-            np.append(self._penalties, penalties),
-        )
+        self._U, self._penalties = np.vstack([self._U, U]), np.append(self._penalties, penalties)
+        self._mean, self._std = np.vstack([self._mean, mean]), np.vstack([self._std, std])
+        self._log_chance = np.append(self._log_chance, log_chance)
         self._scores = np.append(self._scores, self._acquisition.score(mean, std, log_chance))
 
     def _gaps(self, A: Floats, B: Floats) -> Floats:

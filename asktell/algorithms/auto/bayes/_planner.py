@@ -45,15 +45,16 @@ class Planner:
             pending.tobytes(),
             None if in_part is None else (in_part.signed.tobytes(), in_part.constraints.tobytes()),
         ]
-        if self._kept and self._kept[0] is archive and self._kept[1] == key and length > 1:
-            plan = self._kept[2]
+        kept, self._kept = self._kept, None  # a plan that Ctrl-C leaves half changed must not be used again
+        if kept and kept[0] is archive and kept[1] == key and length > 1:
+            plan = kept[2]
         else:
             size, own = max(math.ceil(turn.share * length), 1), np.random.default_rng([turn.seed, first, 0, 1])
             plan = self._plan(
                 state, archive, None if apart else in_part, domain, pending, unseen.failed(first), size, own
             )
-            self._kept = (archive, key, plan) if length > 1 else None
         design = plan[turn.since(first)]
+        self._kept = (archive, key, plan) if length > 1 else None
         if unseen.request.attempt:  # the study has that design, and the models did not know
             design = domain.nearest(near(design[None], 1, (0.01, 0.3), domain.space, rng), rng)[0]
         return design, first
