@@ -56,8 +56,12 @@ def filling_design(tried: Floats, domain: Domain, rng: np.random.Generator) -> F
 
 
 def beside_a_leader(archive: Archive, pending: Floats, domain: Domain, rng: np.random.Generator) -> Floats:
-    """A step from one of the least violating designs that are best in a random objective, which suits rugged ones."""
-    space, order = domain.space, np.lexsort((archive.F[:, rng.integers(archive.F.shape[1])], archive.cv))
+    """A step from one of the designs that are best in a random objective, which suits rugged ones.
+
+    Half start from the least violating. Passing one check, as a lander that only hovers does, can be a dead end.
+    """
+    values, violations = archive.F[:, rng.integers(archive.F.shape[1])], archive.cv * (rng.random() < 0.5)
+    space, order = domain.space, np.lexsort((values, violations))
     steps = domain.nearest(near(archive.U[order[:_LEADERS]], _CANDIDATES, (0.05, 0.3), space, rng), rng)
     gaps = distances(steps, pending, np.ones(space.n_variables), space.unordered).min(axis=1, initial=BLIND_TWIN)
     design: Floats = steps[gaps.argmax()]

@@ -124,7 +124,7 @@ def test_constraints_that_share_a_column_report_their_worst(monkeypatch):
 
 def shares_after(gains, position):
     credit, methods = Credit(several=True), np.array([EVOLUTION, WIDE, LOCAL, CMA])
-    for _ in range(40):
+    for _ in range(position // 4):
         credit.note(methods, np.array(gains), position)
     return credit.shares(
         _allotment.least_shares(position, 2, np.ones(N_METHODS, dtype=bool)), _allotment.patience_at(position)
