@@ -41,10 +41,10 @@ class Metric(NamedTuple):
 
     def after(self, U: Floats, F: Floats, unordered: Bools) -> "Metric":
         """Moved towards the curvature of the objectives `F` at the designs `U`, if those are enough to show it."""
-        block, X = np.ix_(~unordered, ~unordered), U[:, ~unordered] - U[:, ~unordered].mean(axis=0)
-        d = X.shape[1]
-        if len(X) < _LEAST_SURPLUS * _terms(d):
+        d = int((~unordered).sum())
+        if len(U) < _LEAST_SURPLUS * _terms(d):
             return self
+        block, X = np.ix_(~unordered, ~unordered), U[:, ~unordered] - U[:, ~unordered].mean(axis=0)
         # In these coordinates the designs are a round cloud, so the fit is as sure in one direction as in another.
         covariance = X.T @ X / len(X)
         covariance += (1e-8 * np.trace(covariance) + 1e-30) * np.eye(d)
