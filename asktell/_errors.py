@@ -3,7 +3,10 @@
 import difflib
 import importlib
 import reprlib
+import shutil
+import sys
 from collections.abc import Iterable
+from pathlib import Path
 from types import ModuleType
 
 
@@ -49,6 +52,21 @@ def import_extra(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise AskTellError(
-            f"This needs {module.partition('.')[0]}, which cannot be imported ({error}). "
-            f'In your clone of asktell, run: pip install ".[{extra}]"'
+            f"This needs {module.partition('.')[0]}, which cannot be imported ({error}). {how_to_install(extra)}"
         ) from error
+
+
+def how_to_install(extra: str) -> str:
+    """Names the extra's own packages: there may be no clone, and an index may hold someone else's asktell."""
+    from importlib import metadata  # slow to import
+
+    try:
+        listed = [line.partition(";") for line in metadata.requires("asktell") or []]
+    except metadata.PackageNotFoundError:
+        listed = []
+    packages = [f'"{name.strip()}"' for name, _, marker in listed if f'extra == "{extra}"' in marker]
+    if not packages:
+        return f'In your clone of asktell, run: pip install ".[{extra}]"'
+    is_on_path = Path(shutil.which("pip") or "").parent == Path(sys.executable).parent
+    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    return f"To add the extra {extra}, run: {'' if is_on_path else f'{python} -m '}pip install {' '.join(packages)}"

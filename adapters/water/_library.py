@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from asktell._errors import AskTellError, import_extra
+from asktell._errors import AskTellError, how_to_install, import_extra
 
 _LIBRARY_NAMES = ("libepanet2.so", "libepanet2.dylib", "epanet2.dll")
 
@@ -24,12 +24,11 @@ def library_23() -> Any:
     spec = importlib.util.find_spec("epanet")
     folder = Path(spec.origin if spec and spec.origin else "absent/").parent
     found = [path for name in _LIBRARY_NAMES if spec and (path := folder / name).is_file()]
-    advice = 'In your clone of asktell, run: pip install ".[water]"'
     if not found:
-        raise AskTellError(f"This needs EPANET's toolkit, the package owa-epanet. {advice}")
+        raise AskTellError(f"This needs EPANET's toolkit, the package owa-epanet. {how_to_install('water')}")
     library = _loaded(found[0])
     if not hasattr(library, "EN_getnodevalues"):
-        raise AskTellError(f"{found[0]} is older than EPANET 2.3. {advice}")
+        raise AskTellError(f"{found[0]} is older than EPANET 2.3. {how_to_install('water')}")
     return library
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 try:
     import fmpy
 except ImportError:
-    sys.exit('This needs FMPy. In your clone of asktell, run: pip install ".[fmu]"')
+    sys.exit("This needs FMPy. Run: pip install fmpy")
 
 here = Path(__file__).parent
 compiler = shutil.which("cc") or shutil.which("gcc")

@@ -153,5 +153,5 @@ def test_a_study_that_does_not_fit_the_model_is_refused_before_any_run(mount, op
 
 def test_a_missing_extra_gives_the_line_that_installs_it(mount, monkeypatch):
     monkeypatch.setitem(sys.modules, "fmpy", None)
-    with pytest.raises(at.AskTellError, match=r'pip install "\.\[fmu\]"'):
+    with pytest.raises(at.AskTellError, match='pip install "fmpy>='):
         mount()

@@ -62,5 +62,5 @@ def test_bad_terrains_are_refused(terrains):
 @pytest.mark.parametrize("module", ["Box2D", "pygame"])
 def test_a_missing_extra_gives_the_line_that_installs_it(module, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(AskTellError, match=r'pip install "\.\[lander\]"'):
+    with pytest.raises(AskTellError, match='pip install "gymnasium>='):
         adapters.load("lander")

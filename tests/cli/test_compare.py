@@ -233,7 +233,7 @@ def test_mistakes_are_refused_before_any_run(here, capsys, arguments, message):
 def test_a_missing_plotting_library_is_noticed_before_any_run(here, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert main(SUITE) == 2
-    assert '".[plot]"' in capsys.readouterr().err
+    assert '"matplotlib>=' in capsys.readouterr().err
     assert not Path("comparison").exists()
 
 

@@ -1,5 +1,7 @@
+import shlex
 import tomllib
 
+from asktell._errors import how_to_install
 from tests.support.needs import ROOT
 
 
@@ -20,3 +22,9 @@ def test_the_wheel_gets_every_file_of_the_page_and_the_report():
     views = ROOT / "asktell" / "views"
     shipped = {path for pattern in patterns for path in views.glob(pattern)}
     assert {path for path in (views / "assets").rglob("*") if path.is_file()} <= shipped
+
+
+def test_a_missing_extra_is_installed_by_its_own_packages_and_never_from_an_index_by_our_name():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
+    for extra in ("plot", "postgres", "web"):
+        assert shlex.split(how_to_install(extra).partition("pip install")[2]) == extras[extra]

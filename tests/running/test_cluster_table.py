@@ -73,7 +73,7 @@ def test_values_may_be_written_as_in_a_job_script():
 def test_what_is_missing_comes_with_its_install_line_and_local_needs_none_of_it(commands, monkeypatch):
     assert "sudo apt-get install slurm-client" in refused(f"run {file_with()}")
     monkeypatch.setitem(sys.modules, "dask_jobqueue.slurm", None)
-    assert 'pip install ".[cluster]"' in refused("run plane.toml")
+    assert 'pip install "distributed>=' in refused("run plane.toml")
     assert asktell("run plane.toml --local --json").json["told"] == 2
 
 
