@@ -34,6 +34,7 @@ from asktell.cli import (
 )
 from asktell.cli._common import INTERRUPTED, USER_ERROR, note, show
 from asktell.cli._help import PlainCommand, help_of
+from asktell.cli._json_help import json_help
 from asktell.cli._json_output import OWN_PROCESS
 from asktell.cli._wording import in_command_words, without_password
 
@@ -125,7 +126,7 @@ def _app_for(word: str) -> typer.Typer:
     )
     app.callback(help=help_of(_asktell))(_asktell)
     for name in [word] if word in _COMMANDS else _COMMANDS:
-        app.command(name, cls=PlainCommand, help=help_of(_COMMANDS[name]))(_COMMANDS[name])
+        app.command(name, cls=PlainCommand, help=help_of(_COMMANDS[name]), epilog=json_help(name))(_COMMANDS[name])
     return app
 
 

@@ -63,6 +63,11 @@ def init(
 
     With no option, it asks a few questions. It never overwrites a file.
 
+    With --from, name at least one objective. The other columns are guessed. Those to the left of the first result that
+    you name are variables, unless they look measured. Words such as pass, fail, OK and NOK make a pass/fail check.
+    Dates, run numbers, other results, and columns that never vary or have many gaps are only kept. Empty columns are
+    left out. A limit may also be set on an objective.
+
     Examples:
       asktell init
       asktell init --example ibeam

@@ -78,6 +78,7 @@ class StudyFile:
 
     @cached_property
     def problem(self) -> Problem:
+        """The one that the file declares, or that its simulator brings."""
         problem = None if "name" in self._simulator_table else self._declared
         problem = problem or getattr(self.simulator, "problem", None)
         if not isinstance(problem, Problem):
@@ -97,10 +98,12 @@ class StudyFile:
 
     @property
     def default_db(self) -> str:
+        """Where `open` stores the study unless it is given a place: the file's name with `.db`."""
         return f"{self.path.stem}.db"
 
     @property
     def timeout(self) -> float | None:
+        """The seconds that one evaluation may take, or None."""
         return self._settings.get("timeout")
 
     @property

@@ -1,6 +1,8 @@
 """What a study file's simulator was given: its options, and a digest of each file that they name.
 
-A study keeps this record in its log, so that results of two different problems are not mixed in silence.
+A study keeps this record in its log, so that results of two different problems are not mixed in silence. A study
+without a record gets one when it is next resumed. Moving the folder, renaming a file, other line ends, writing out a
+default, and the options in `_HARMLESS` are no change. Values that look like passwords, keys or tokens are left out.
 """
 
 # Path's own methods raise on words that cannot be files' names, and most words here are not files.

@@ -1,9 +1,11 @@
 import json
+import re
 import subprocess
 import sys
 
 import pytest
 
+from asktell.cli._json_help import json_help
 from tests.support.cli import asktell
 from tests.support.needs import ROOT
 
@@ -60,3 +62,12 @@ def test_a_program_that_calls_a_command_gets_its_output_back(capfd):
     assert asktell("list --json").json
     subprocess.run([sys.executable, "-S", "-c", "print('after')"], check=True)
     assert capfd.readouterr().out.strip() == "after"
+
+
+@pytest.mark.parametrize(
+    "line", ["ask beam.db", "status beam.db", "extend beam.db 99", "history beam.db", "tell beam.db 0 --infeasible"]
+)
+def test_the_help_names_every_field_of_the_json(designs, line):
+    printed = asktell(f"{line} --json").json
+    fields = printed[0] if isinstance(printed, list) else printed
+    assert set(fields) <= set(re.findall(r"\w+", json_help(line.split()[0])))
