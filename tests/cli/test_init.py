@@ -61,6 +61,13 @@ def test_old_results_become_a_study_with_the_commands_that_it_prints():
     assert asktell("ask lab.db --json").json[0]["params"].keys() == VARIABLES.keys()
 
 
+def test_a_row_of_units_or_a_footnote_is_no_design():
+    rows = "".join(f"{prep},{heat},{heat / 7:.1f}\n" for prep, heat in [("wipe", 80), ("sand", 95), ("wipe", 120)])
+    _, problem, stored_rows = from_table(f"prep,heat,load\nmethod,°C,N\n{rows}Checked twice,,\n", "--maximize load")
+    assert problem.variables == {"prep": at.Choice(["wipe", "sand"]), "heat": at.Integer(80, 120)}
+    assert len(stored_rows) == 3
+
+
 def test_results_may_stand_before_the_settings():
     turned = "".join(
         ";".join(row[::-1]) + "\n" for row in csv.reader(LAB.replace("oven;", "").splitlines(), delimiter=";")

@@ -94,6 +94,10 @@ def columns_of(table: Table, rows: list[Row], reader: CellReader) -> list[Column
     return columns
 
 
+def has_number(row: Row) -> bool:
+    return any(map(_is_number, row.cells))
+
+
 def _name(text: str) -> str:
     """Fit for formulas and for NAME=VALUE. A symbol such as pH keeps its case."""
     return re.sub(r"[\s-]+", "_", text.lower() if len(text) > 2 else text)

@@ -14,7 +14,7 @@ from asktell.sheets._reading import read_table
 from asktell.sheets._recording import record_sheet
 from asktell.sheets._table import Headings, Row, Table
 from asktell.study._study import Study
-from asktell.study_file.starting._columns import Column, columns_of
+from asktell.study_file.starting._columns import Column, columns_of, has_number
 from asktell.study_file.starting._draft import Draft, with_unit
 from asktell.study_file.starting._ranges import range_of
 from asktell.study_file.starting._roles import Guess, Role, guess_roles
@@ -64,6 +64,8 @@ class OldData:
         rows = [row for row in table.rows if list(row.cells) != list(table.header.cells)]
         self._totals = {row.number for row in rows if _is_totals(row)}
         rows = [row for row in rows if row.number not in self._totals]
+        # A row of units or a footnote would lend its words to the variables.
+        rows = [row for row in rows if has_number(row)] or rows
         self._columns = columns_of(table, rows, self._reader)
         given, specs = self._resolve(wishes)
         if not rows:
