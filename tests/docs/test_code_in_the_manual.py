@@ -5,7 +5,6 @@ import importlib
 import re
 import runpy
 import shlex
-import shutil
 import sqlite3
 import tomllib
 from contextlib import closing
@@ -16,11 +15,14 @@ import pytest
 
 import asktell as at
 from asktell.cli import main
-from tests.support.manual import blocks, pages_with, run_python
+from tests.docs.follow import Reader
+from tests.support.manual import blocks, pages_with, run_python, text_of
 from tests.support.needs import ROOT, missing
 
 FLAG = r"(?<!\S)--?[a-z][\w-]*"
 SHELLS = ("console", "sh", "bash")
+FOLLOWED = ["docs/index.md", "docs/own-simulator.md", "docs/deciding.md", "docs/noise.md"]  # their commands are run too
+RUN_ELSEWHERE = ["README.md", "docs/tutorials/python.md"]
 MODULES_WITH_EXAMPLES = sorted(
     ".".join(("asktell", *path.relative_to(ROOT).with_suffix("").parts))
     .replace("asktell.asktell", "asktell")
@@ -37,7 +39,7 @@ def commands(page):
     return [shlex.split(line, comments=True) for line in re.findall(r"^(?:\$ )?asktell ([^|&;\n]*)", lines, re.M)]
 
 
-@pytest.mark.parametrize("page", pages_with("python"))
+@pytest.mark.parametrize("page", [page for page in pages_with("python") if page not in (*FOLLOWED, *RUN_ELSEWHERE)])
 def test_the_python_of_a_page_runs(page):
     run_python(page)
 
@@ -74,17 +76,21 @@ def test_the_sql_examples_find_rows():
     assert [(trial, reason) for trial, _, reason in failures] == [(0, "no licence")]
 
 
-def test_the_readme_opens_with_two_commands_and_a_ten_line_loop():
-    assert re.findall(r"^make \w+", blocks("README.md", *SHELLS)[0], re.M) == ["make demo", "make test"]
+def test_the_readme_opens_with_a_ten_line_loop():
     assert len(blocks("README.md", "python")[0].splitlines()) == 10
     with run_python("README.md")["study"] as study:
         assert study.status().done
         assert len(study.front()) >= 5
 
 
-def test_the_readme_is_enough_to_work_by_hand():
-    shutil.copy(ROOT / "examples" / "by_hand.toml", ".")
-    create, ask, tell, status, export, report, correct = commands("README.md")
+@pytest.mark.parametrize("page", FOLLOWED)
+def test_a_page_can_be_followed_in_an_empty_folder(page):
+    Reader().follow(text_of(page))
+    assert list(Path().glob("*.db"))
+
+
+def test_the_commands_for_work_by_hand_do_what_their_page_says():
+    init, create, ask, tell, status, export, report, correct = commands("docs/by-hand.md")
 
     def fill_in(rows):
         book = openpyxl.load_workbook("sheet.xlsx")
@@ -95,7 +101,7 @@ def test_the_readme_is_enough_to_work_by_hand():
         book.save("sheet.xlsx")
 
     measured = {"mass": 20, "load": 300, "warp": 0.1, "fits": "pass"}
-    assert [main(create), main(ask)] == [0, 0]
+    assert [main(init), main(create), main(ask)] == [0, 0, 0]
     fill_in({0: measured | {"thickness": 3.5}, 1: measured | {"fits": "fail"}, 2: {"feasible": "no"}})
     assert main(tell) == 0
     fill_in({3: measured | {"mass": 30, "load": 40}, 4: measured | {"warp": 0.9}})

@@ -1,6 +1,6 @@
 """The manual builds, and its reference pages keep up with the code."""
 
-import dataclasses
+import inspect
 import re
 import subprocess
 import sys
@@ -22,10 +22,26 @@ def words_in_code(text):
     return set(re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`]+)`", prose))))
 
 
-def test_the_site_builds_with_every_page_and_link(tmp_path):
+def test_the_site_builds_and_its_python_reference_has_everything_public(tmp_path):
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
     built = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert built.returncode == 0, built.stderr
+
+    page = (tmp_path / "python.html").read_text(encoding="utf-8")
+    entries = set(re.findall(r'<h\d id="(?:asktell\.)?([\w.]+)"', page))
+    classes = (at.Study, at.Problem, at.Results, at.Batch, at.Trial, at.Status, at.Event)
+    members = {f"{cls.__name__}.{name}" for cls in classes for name in (*vars(cls), *cls.__annotations__)}
+    members |= {f"adapters.{name}" for name in adapters.__all__} | {f"analysis.{name}" for name in analysis.__all__}
+    assert {name for name in members if "._" not in name} <= entries
+    assert set(at.__all__) <= entries | words_in_code(text_of("docs/python.md"))
+
+    searchable = (tmp_path / "search" / "search_index.json").read_text(encoding="utf-8")
+    assert "python.html#asktell.Study.recommend" in searchable
+
+
+def test_every_method_of_a_study_has_a_docstring():
+    methods = inspect.getmembers(at.Study, inspect.isroutine)
+    assert [name for name, method in methods if not name.startswith("_") and not method.__doc__] == []
 
 
 def test_the_links_of_the_readme_lead_to_files():
@@ -34,19 +50,12 @@ def test_the_links_of_the_readme_lead_to_files():
     assert [target for target in targets if not (ROOT / target).exists()] == []
 
 
-def test_the_readme_names_every_extra():
-    assert PROJECT["optional-dependencies"].keys() - words_in_code(text_of("README.md")) == {"dev"}
+def test_the_first_page_names_every_extra():
+    assert PROJECT["optional-dependencies"].keys() - words_in_code(text_of("docs/index.md")) == {"dev"}
 
 
 def test_the_citation_is_of_this_version():
     assert f"\nversion: {PROJECT['version']}\n" in text_of("CITATION.cff")
-
-
-def test_the_python_reference_names_everything_public():
-    names = {*at.__all__, *adapters.__all__, *analysis.__all__}
-    names |= {name for cls in (at.Study, at.Problem, at.Results, at.Batch, at.Trial) for name in vars(cls)}
-    names |= {field.name for cls in (at.Status, at.Event) for field in dataclasses.fields(cls)}
-    assert {name for name in names if not name.startswith("_")} <= words_in_code(text_of("docs/python.md"))
 
 
 def test_the_stated_limits_are_the_real_ones():
