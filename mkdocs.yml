@@ -8,14 +8,18 @@ validation:
   unrecognized_links: warn
   anchors: warn
 
+hooks: [docs/hooks.py]
+exclude_docs: |
+  hooks.py
+  __pycache__/
+
 theme:
-  name: readthedocs
-  navigation_depth: 3
-  highlightjs: false # it would be fetched from another site
-extra_css: [css/site.css]
+  name: material
+  font: false # it would be fetched from another site
+  features: [content.code.copy, navigation.footer, navigation.tabs, search.highlight]
 
 markdown_extensions:
-  - pymdownx.highlight: { noclasses: true }
+  - pymdownx.highlight
   - pymdownx.superfences # for blocks that have a file's name as their title
   - toc: { permalink: true }
 
@@ -30,6 +34,7 @@ plugins:
             show_root_heading: true
             show_root_full_path: false
             show_source: false
+            docstring_section_style: list
             show_bases: false
             show_if_no_docstring: true
             show_overloads: false
@@ -74,19 +79,20 @@ nav:
           - The report and figures: report.md
       - Use a built-in simulator:
           - Water networks: water.md
-          - Upgrading a water network: water-upgrades.md
           - Published water problems: water-problems.md
           - The lunar lander: lander.md
           - Product lines: product-lines.md
-          - Engineering problems: engineering-problems.md
           - Test problems: test-problems.md
           - pymoo, Optuna and libEnsemble: bridges.md
   - Reference:
       - Glossary: glossary.md
       - Python: python.md
       - Command line: command-line.md
+      - Commands and flags: commands.md
       - Study file: study-file.md
+      - Built-in simulators: simulators.md
       - HTTP: http.md
+      - HTTP routes: routes.md
       - Storage: storage.md
       - Architecture: architecture.md
       - Algorithms:

@@ -30,10 +30,27 @@ class _Flight(NamedTuple):
 
 
 class Lander(Simulator):
-    """The highest mean reward in the fewest mean steps, coming to rest without a crash on every terrain.
+    """Tunes the 12 weights of a controller for Gymnasium's `LunarLander-v3`.
 
-    `terrains` lists the seeds of the episodes, each with its own ground, first push and engine noise; a count n stands
-    for the seeds 0 to n - 1. An episode is cut off after `max_steps`.
+    The variables `w1` to `w12` run from 0 to 2. The objectives are means over the terrains: the most `reward`, and the
+    fewest `steps`, of which 50 are a second. The check `no_crash` passes if the hull never touched the ground and the
+    lander never left the screen. `came_to_rest` passes if it did so on every terrain. A result depends only on the
+    weights and the options. `stock` holds the weights of Gymnasium's own heuristic.
+
+    The state is the position `x, y`, the velocity `vx, vy`, the `angle`, the `spin` and whether a leg is down:
+
+        in the air:  target = w1 x + w2 vx, kept within ±w3
+                     turn   = w5 (target - angle) - w6 spin
+                     lift   = w7 (w4 |x| - y) - w8 vy
+        on a leg:    turn   = w9
+                     lift   = -w10 vy
+
+        main engine if lift > |turn| and lift > w11; else right engine if turn < -w12; else left if turn > w12
+
+    Args:
+        terrains: A list of seeds, or a count n for the seeds 0 to n - 1. A seed fixes the ground, the first push
+            and the engines' noise.
+        max_steps: The step at which a flight is cut off.
     """
 
     problem = Problem(

@@ -54,7 +54,10 @@ class Simulator(ABC):
         return F[:, told_F], outputs.as_told(G)[:, told_G]
 
     def baseline(self) -> dict[str, Any] | None:
-        """The params of the design in use today, if there is one, to compare the others with."""
+        """The params of the design in use today, if there is one, to compare the others with.
+
+        A new study evaluates it first, and marks it "baseline".
+        """
         return None
 
     def close(self) -> None:  # noqa: B027  (most simulators hold nothing)

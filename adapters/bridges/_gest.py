@@ -26,6 +26,17 @@ class StudyGenerator(_Generator):  # type: ignore[misc]
 
     The caller decides when to stop: `budget` is the plan that the algorithm's schedule follows, and it is raised when
     more points are wanted. Trials that an earlier run left open are suggested first, unless `reclaim=False`.
+
+    - Give a file or a URL as `storage`: the generator may run in another process, and a study in memory ends with it.
+    - A point whose variables differ from those suggested under its `_id` is stored as the design really built.
+    - A discrete set of numbers becomes an `Ordinal`, and any other a `Choice`. A continuous variable with `dtype=int`
+      is an `Integer`.
+    - `BOUNDS` becomes `NAME_low` and `NAME_high`, and a limit on an objective `NAME_limit`. A value exactly at a limit
+      meets it.
+    - A `Problem` keeps log scales, steps, rules, formulas, targets and checks (1 or True for passed), and `vocs`
+      describes it. An inactive variable comes with its lowest value.
+    - `EXPLORE` objectives, and array or contextual variables, are refused. Observables are not stored.
+    - An error is both a `ValueError` and an `AskTellError`.
     """
 
     returns_id = True

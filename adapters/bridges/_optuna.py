@@ -23,7 +23,10 @@ _DIRECTIONS = {"min": "minimize", "max": "maximize", "target": "minimize"}
 
 
 def problem_from_optuna(source: Any) -> Problem:
-    """The problem that an Optuna study's trials describe, with the widest range that each parameter has had."""
+    """The problem that an Optuna study's trials describe, with the widest range that each parameter has had.
+
+    Each constraint is `AtMost(0)`, so the study holds Optuna's margins.
+    """
     trials = _finished(source)
     if not trials:
         raise AskTellError("The Optuna study has no finished trial to take its parameters from. Declare the Problem.")
@@ -46,6 +49,20 @@ def from_optuna(source: Any, study: Study, *, defaults: Mapping[str, Any] | None
     """Tell `study` the finished trials of the Optuna study `source` as outside results, and return their ids.
 
     `defaults` gives the values of variables that some trials lack. Trials that were told before change nothing.
+
+    Complete trials come in, and so do pruned ones that broke a constraint. Objectives are matched by Optuna's metric
+    names, whatever their case and spacing, or else in order, and their directions must agree. Names that match only in
+    part and suggest another order are refused. Constraints are matched by name, or in order where a `constraints_func`
+    gave as many as you declare. Each constraint takes the first of these that applies:
+
+    1. A `PassFail` passes if the trial's constraint is at most 0.
+    2. An `AtMost(0)` gets the trial's margin.
+    3. A user attribute of its name is taken as measured. A warning names the trials that your limit judges otherwise
+       than Optuna did.
+    4. An `AtLeast(0)` gets the negative of the margin.
+    5. If the trial has other constraints, it gets no value, since a margin may have been scaled. Optuna's verdict
+       stands for the design.
+    6. A trial without constraints is an error: a design is never assumed feasible.
     """
     trials = _finished(source)
     problem = study.problem
@@ -93,7 +110,16 @@ def _told(problem: Problem, trial: Any, objectives: dict[str, Any]) -> dict[str,
 
 
 def to_optuna(study: Study, **options: Any) -> Any:
-    """A new Optuna study with the results of `study`. The `options`, such as `storage`, go to `create_study`."""
+    """A new Optuna study with the results of `study`. The `options`, such as `storage`, go to `create_study`.
+
+    - A measured constraint becomes its margin relative to the limit, and a check -1 for passed and 1 for failed. A
+      target becomes the distance from it. The values as told are user attributes.
+    - So are records, and the trial's `asktell_id` and `asktell_note`.
+    - A verdict that the constraints do not show is the constraint `rejected`: 1 for infeasible and -1 for feasible.
+    - A result without finite objectives is a pruned trial, with the finite ones in `asktell_values`. A partial result
+      is a failed trial.
+    - An inactive variable has no parameter. Optuna has no rules, so they stay behind.
+    """
     optuna = import_extra("optuna", "optuna")
     if not hasattr(optuna.trial.FrozenTrial, "constraints"):
         raise AskTellError(f"This needs Optuna 5 or later, not {optuna.__version__}. Run: pip install -U optuna")

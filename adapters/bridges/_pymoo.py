@@ -20,6 +20,10 @@ def from_pymoo(problem: Any, *, tol: float = 1e-4, vectorized: bool | None = Non
 
     Variables keep the names in its `vars`, or else are `x0..`. An equality holds within `tol`. `optimize` hands whole
     batches to a problem that is not elementwise; with `vectorized=False` it stores each result as it arrives.
+
+    Objectives are minimised and inequalities are at most 0. `xl` and `xu` give `Real` variables, or `Integer` with
+    `vtype=int`, or False and True with `vtype=bool`. Options in `vars` that are not text, numbers, bools or None go by
+    their positions.
     """
     if isinstance(problem, type) or not hasattr(problem, "n_ieq_constr"):
         raise AskTellError(f"Give an instance of pymoo's Problem, such as get_problem('bnh'), not {show(problem)}.")

@@ -35,17 +35,33 @@ _TAIL_BYTES, _TAIL_LINES = 4000, 20
 
 
 class Command(Simulator):
-    """Runs `command`, a list of the program and its arguments or a list of such steps, with no shell.
+    """Runs a program once for each design, in a fresh folder and with no shell.
 
-    The design goes to the file `input`, as JSON, in Dakota's `format` or filled into a copy of `template`, and to any
-    argument that holds a placeholder such as `{height}`. The results come from the file `output`, or else from
-    standard output, unless `outputs` says where one stands. `failed_if`, `infeasible_if` and `success_codes` say what
-    a run's end means.
-
-    `stdin=True` also feeds the input file to the program. `files` are copied into each trial's folder, and `env` is
-    added to its environment. After `timeout` seconds the program and all that it started are ended. The trials'
-    folders are made in `folder`. Of a successful trial only `keep_files` are kept, unless `keep="all"`. Relative paths
-    start from `base`.
+    Args:
+        command: The program and its arguments as a list, or a list of such steps. A step may also be a table of
+            `command`, `stdin` and `stdout`, where the last two name files.
+        template: Your input file with placeholders, a list of such files, or a table from the filled file's path
+            to its template. The first is `{input}`. One that starts with `#!` is made executable, and runs as
+            `{folder}/NAME`. Without a template, the input is a JSON object.
+        input: The input file's name: `input.json`, or the template's name less `.template`, `.tmpl` or `.tpl`.
+        output: The file with the results, by default `output.json`.
+        outputs: Where each output stands, if it is not reported by name.
+        format: `"json"`, or `"dakota"` or `"aprepro"` for Dakota's files.
+        stdin: Feed the input file to the program, or to the first step.
+        files: Files and folders to copy into each trial's folder.
+        env: Environment variables to add, such as `{ OMP_NUM_THREADS = 1 }`.
+        timeout: Seconds for all steps together, after which the program is ended and the trial fails.
+        failed_if: Signs of a broken run. `pattern` is a regular expression or a list of them, sought in the
+            standard output, the error output and the output file. `file`, such as `"*.log"`, names other files.
+        infeasible_if: Signs of a bad design: `pattern` and `file` as above; `exit_code`, one or a list, where a
+            signal is its negative number; `timeout = true`; or `missing`, the outputs that a run which ends well
+            may lack (`true` for all). Only with `missing` are the other values stored.
+        success_codes: The exit codes of a run that went well.
+        folder: Where the trials' folders are made: the system's temporary folder, or `trials` with `keep_files`.
+        keep: `"failed"` keeps the folders of failed trials. `"all"` keeps each, and names it in the result's note.
+        keep_files: What to keep of a trial that gave a result. `*` stands for any text, and `**` for any folders.
+            The result's note names the folder.
+        base: Where relative paths start: the study file's folder, or from Python the working directory.
     """
 
     def __init__(

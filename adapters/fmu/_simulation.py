@@ -40,12 +40,27 @@ class _Signal(NamedTuple):
 
 
 class Fmu(Simulator):
-    """Sets the problem's variables as parameters of the FMU `model`, simulates it, and reads the outputs.
+    """Sets the problem's variables as parameters of an FMU, simulates it, and reads the outputs from its signals.
 
-    A variable or output has its own name in the model, unless `variables` or `outputs` gives another. An output is the
-    final value, unless its entry has `take`. `parameters` are the same in every run, and so is the table of signals
-    `inputs`. Times and the tolerance default to the model's own. `on_error` and `on_early_stop` say what it means if
-    the model does not reach `stop_time`.
+    Args:
+        model: The FMU.
+        variables: Each variable's name in the model, if it differs.
+        parameters: Parameters and inputs that are the same in every run, as in `{ "body.m" = 50 }`.
+        inputs: A CSV or xlsx file with the column `time` and one for each input that varies. Continuous inputs are
+            interpolated. For a jump, give a time twice.
+        outputs: For each output, a signal's name, or a table of `variable`, `take` and `after`. The default is the
+            final value of the signal of that name. `take` is `last`, `first`, `min`, `max` or `max_abs`; `mean`,
+            `rms` or `integral`, by the trapezoidal rule; or, for a check on a Boolean signal, `always` or `ever`.
+            `after` leaves out what comes before that time. The signal `time` gives the time at which the model ended.
+        start_time: By default the model's own.
+        stop_time: By default the model's own.
+        output_interval: The time between samples. A peak between two is missed. The default is the model's step, or
+            a multiple that gives under 20,000 samples, or else a thousandth of the time.
+        tolerance: The solver's relative tolerance, by default the model's own.
+        kind: `"co-simulation"`, the default if the FMU has it, or `"model-exchange"`, which is solved by CVode.
+        timeout: Seconds after which the trial fails. It is looked at between steps.
+        on_error: What an error in the model means: `"failed"` or `"infeasible"`.
+        on_early_stop: What an end before `stop_time` means: `"failed"`, `"infeasible"` or `"result"`.
     """
 
     def __init__(

@@ -21,12 +21,21 @@ _MEASURES = ("left_out", "untried", "defects", "cost")
 
 
 class ProductSelection(Simulator):
-    """One yes-or-no variable for each feature of the DIMACS file `model` that its rules leave open.
+    """Chooses the features of a software product. Each feature that the rules leave open is `False` or `True`.
 
-    A design is first repaired to a valid product, which the outcome reports as `actual`. It is judged by the features
-    `left_out`, the chosen ones that are `untried`, the `defects` of those used before, and the `cost`. `objectives`
-    names those to minimise, and each `max_` option adds a constraint. `attributes` is a CSV or xlsx file or a dict by
-    feature; without it they are drawn from `seed`.
+    Features that are in every product or in none are not searched, but count in the four measures. `product(params)`
+    gives the names of a design's features.
+
+    Args:
+        model: The feature model, as a DIMACS file.
+        attributes: A CSV or xlsx file, or `{"wifi": {"cost": 4, "used_before": True, "defects": 2}, ...}`.
+        seed: Without `attributes` they are drawn from this seed: a cost from 5 to 15, an even chance of earlier use,
+            and 0 to 10 defects.
+        objectives: The measures to minimise, of `left_out`, `untried`, `defects` and `cost`.
+        max_left_out: Adds the constraint `total_left_out`, on the features that are not in the product.
+        max_untried: Adds `total_untried`, on the chosen features that were not used before.
+        max_defects: Adds `total_defects`, on the known defects of chosen features that were used before.
+        max_cost: Adds `total_cost`, on the cost of the chosen features.
     """
 
     def __init__(

@@ -32,11 +32,32 @@ _LEVEL_TOLERANCE = 0.01  # feet; EPANET fills and empties a tank only to the nea
 
 
 class Anytown(WaterSimulator):
-    """77 variables; cost in dollars, resilience, flow entropy and water age in hours; pressure and tank constraints.
+    """Pipes, tanks and pump schedules for a growing town, judged over one day. Sizes are in inches. Its 77 variables:
 
-    `step_minutes` is the hydraulic and quality time step: search at 5, and confirm a chosen design at 1.
-    `start_level` is how full every tank starts, from 0 (its minimum level) to 1 (its overflow).
-    `network` is Anytown.inp, for an installation of WNTR that lacks it.
+    - `pipe_ID` for 35 existing pipes: `leave`, `clean` (and line), or `duplicate 6` to `duplicate 30` (ten sizes).
+    - `pipe_ID` for 6 new pipes: one of the ten sizes.
+    - For each of two tanks: `tank_N_site`, one of 17 junctions; `_riser`, one of the ten sizes or 0 for no tank;
+      `_diameter`, 25 to 100 ft; the elevations `_overflow`, 200 to 250 ft, and `_minimum`, 180 to 240 ft; and
+      `_reserve`, 0 to 25 ft below the minimum.
+    - `pumps_0` to `pumps_23`: how many of the three pumps run in that hour.
+
+    A second tank on the same site is left out, and an overflow is put at least a foot above its minimum. The repaired
+    design is the outcome's `actual`. The outputs are:
+
+    - `cost`, minimised: dollars for pipes, tanks, and 20 years of pumping at $0.12 a kWh, discounted at 12%.
+    - `resilience`, maximised: Todini's index, in the hour where it is lowest.
+    - `entropy`, maximised: flow entropy, as the mean over the hours.
+    - `water_age`, minimised: the greatest age at any consumer, in hours.
+    - `pressure_deficit`, at most 0: the shortfall below 40 psi, summed over the consumers and averaged over the day.
+    - `tank_deficit`, at most 0: the feet by which tanks end the day lower than they began it, beyond 0.01 ft.
+
+    A design in which a consumer's pressure falls below 0 is infeasible and has no objectives, since EPANET then
+    delivers water that is not there.
+
+    Args:
+        step_minutes: The time step. Long steps let EPANET create water in tanks, so confirm a chosen design at 1.
+        start_level: How full every tank starts, from 0 (its minimum level) to 1 (its overflow).
+        network: `Anytown.inp`, for an installation of WNTR that lacks it.
     """
 
     def __init__(self, step_minutes: int = 5, start_level: float = 0.5, network: str | Path | None = None) -> None:

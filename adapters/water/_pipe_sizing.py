@@ -42,14 +42,30 @@ _OBJECTIVES = {"cost": "min", "resilience": "max", "energy": "min"}
 class PipeSizing(WaterSimulator):
     """Chooses each pipe's diameter from a price list. All values are in the network file's own units.
 
-    `prices` is a CSV or xlsx file with the columns diameter, price and optionally roughness, or a dict from diameter
-    to the price of a unit of length. Each limit is one number, a dict by id, or a file of ids and values; a number
-    applies to every pipe, or to `junctions`: "all", "demand" or a list of ids. `pipes` lists the pipes to size.
-    The limits must hold throughout the file's simulation, or for `hours` if that is given (0 is a single solve).
-    Every demand must be delivered, and no tank may end more than `max_tank_drop` below its first level.
-
-    Existing pipes under `replace` or `duplicate` ("all" or a list) may also be kept. `groups` get one decision each,
-    `materials` narrows the price list, `loadings` adds peaks and fires, and `energy` adds pumping to the cost.
+    Args:
+        network: The EPANET input file. It is never changed.
+        prices: Diameters and prices per unit of length: a CSV or xlsx file, a table such as `{ 100 = 53 }`, or by
+            material with roughness, as in `{ PVC = [[150, 74, 145]] }`.
+        min_pressure: One number, a table by junction id, or a file of ids and values. `default` stands for the rest.
+        max_pressure: Likewise.
+        max_velocity: Likewise, by pipe id. One number applies to every pipe, sized or not.
+        min_velocity: Likewise. It spares closed pipes.
+        pipes: The pipes that must be laid: by default all, or none with `replace` or `duplicate`. The others keep
+            their diameters and cost nothing.
+        junctions: Where one number for a pressure applies: `"all"`, `"demand"` (those that draw water) or a list.
+        hours: The length of the simulation, by default the file's. 0 is a single solve.
+        encoding: The code page of a network file that is not Unicode, such as `"cp1250"`.
+        pass_fail: Report only the checks `pressure_ok`, `velocity_ok`, `demand_ok` and `tank_ok`.
+        max_tank_drop: How far below its first level a tank may end: one number, by default 0, or a table by tank.
+        replace: Pipes that are kept or replaced: a list, or `"all"` that are not in `pipes`.
+        duplicate: Pipes that may get a second one beside them. Likewise, and a pipe may be in both.
+        groups: Pipes that share one variable, `group_NAME`: a table of lists, or `"tags"` for their tags in EPANET.
+            A group's name may stand for its pipes in `pipes`, `replace`, `duplicate` and `materials`.
+        materials: Those allowed: a list, or a table by pipe or group in which `default` stands for the rest.
+        loadings: Peaks and fires that a design must also stand, by name.
+        energy: `price` of a kWh, `years` and `discount_rate`, to add pumping to the cost.
+        objectives: One or more of `"cost"`, `"resilience"` and `"energy"` (kWh a day). By default the first two.
+        pressure_unit: That of your limits, if not the file's: `"m"`, `"ft"`, `"psi"`, `"kPa"` or `"bar"`.
     """
 
     _currency = 1.0  # the unit of the cost objective, in the price list's money

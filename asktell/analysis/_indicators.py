@@ -53,6 +53,9 @@ def hypervolume(
 
     >>> hypervolume([[1, 30], [2, 40]], [3, 10], maximize=[False, True])
     50.0
+
+    It takes up to 31 objectives. From 5 to 10 of them it is exact up to 4,000, 500, 170, 90, 50 and 35 non-dominated
+    points, and beyond that up to 15. The estimate is moocore's, from 262,144 directions.
     """
     import moocore
 

@@ -1,17 +1,33 @@
 """`asktell list`: the names that a study file can use."""
 
+import importlib
+import inspect
 from itertools import groupby
+from typing import Annotated
+
+import typer
 
 from asktell.cli._common import Json, show, show_json
 from asktell.views._terminal import wrapped
 
 
-def list_names(as_json: Json = False) -> None:
-    """List the algorithms and the built-in simulators.
+def list_names(
+    simulator: Annotated[str | None, typer.Argument(metavar="[NAME]", help="A simulator to describe.")] = None,
+    as_json: Json = False,
+) -> None:
+    """List the algorithms and the built-in simulators, or describe one simulator and its options.
 
-    Example:
+    Examples:
       asktell list
+      asktell list command
     """
+    if simulator is not None:
+        description = _description(simulator)
+        if as_json:
+            show_json({"name": simulator, "description": description})
+        else:
+            show(description)
+        return
     from asktell.adapters._registry import catalogue
     from asktell.algorithms._registry import CATALOGUE
 
@@ -28,3 +44,15 @@ def list_names(as_json: Json = False) -> None:
             first, *others = group
             show(wrapped(f"  {first:<20} ", summary + (f". Likewise {', '.join(others)}" if others else "")))
         show()
+
+
+def _description(name: str) -> str:
+    """The simulator's docstring, and its package's where that says more than a line."""
+    from asktell.adapters._registry import factory_of
+
+    factory = factory_of(name)
+    source = getattr(factory, "func", factory)
+    package = importlib.import_module(source.__module__.rpartition(".")[0] or source.__module__)
+    details = inspect.cleandoc(package.__doc__ or "") if package.__name__.startswith("asktell.adapters.") else ""
+    own = inspect.cleandoc(source.__doc__ or "").replace("\nArgs:\n", "\nOptions:\n")
+    return "\n\n".join(filter(None, [own, details if "\n" in details else ""])) or f"{name} has no description."

@@ -14,6 +14,8 @@ _RESULTS = ("told", "partial")
 
 @dataclass(frozen=True, kw_only=True)
 class Event:
+    """One entry of the log, such as an ask, a result, a failure or a retraction."""
+
     number: int
     time: datetime
     kind: str

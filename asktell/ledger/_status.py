@@ -46,6 +46,12 @@ class _Trend:
 
 @dataclass(frozen=True, kw_only=True)
 class Status(_Trend):
+    """The counts of a study at one moment.
+
+    `told` can exceed `asked`. `improving` and `since_improvement` read every result, so they are worked out on first
+    use and are not in `asdict`.
+    """
+
     budget: int
     asked: int
     """Trials handed out, each counted once. This is what the budget limits."""

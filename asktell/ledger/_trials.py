@@ -13,7 +13,11 @@ from asktell.problem._problem import Problem
 
 
 class Trial:
-    """One design to evaluate: its `id`, its values as the float array `x`, and as `params` by name."""
+    """One design to evaluate: its `id`, its values as the float array `x`, and as `params` by name.
+
+    `params` holds your own values with their types. `x` is in declared order, and a `Choice` or a non-numeric `Ordinal`
+    is its position in the list.
+    """
 
     def __init__(self, problem: Problem, id: int, x: Floats) -> None:
         self._problem = problem

@@ -1,4 +1,10 @@
-"""Tells a broken simulator, which must stop a run before it uses up the budget, from designs that it cannot handle."""
+"""Tells a broken simulator, which must stop a run before it uses up the budget, from designs that it cannot handle.
+
+A run gives up after 12 failed designs in a row, or 5 if the error is a missing file, a wrong name or the like. Once it
+has had a result, it allows 20. Each further worker adds 2. Where many designs fail anyway, it waits for a streak that
+chance would not explain, up to 200. It also stops retrying an error that has used up all attempts twice, between good
+results, and that no retry has ever cured.
+"""
 
 import math
 import re

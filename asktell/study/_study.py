@@ -54,6 +54,9 @@ class Study:
     is "auto", its seed is drawn, a trial is never offered again for being late (`lease`, in seconds), and one whose
     evaluation broke is offered twice more (`retries`). On resuming, None means the stored value, a larger budget
     extends the study, and another problem, algorithm, option or seed is an error.
+
+    The budget counts trials over all processes and restarts. A seed is a whole number from 0. One file can hold several
+    studies, each under its own `name`. A study is a context manager.
     """
 
     _last_explanation: str | None = None
@@ -156,6 +159,10 @@ class Study:
         Asking again with the same `key` gives the same trials, in any process, so a lost reply leaks none.
         `given` fixes some variables for this ask. `same` names those that the batch shares, at values that the search
         picks.
+
+        An empty `Batch` is false. No design is handed out under two ids unless you enqueue it, so a finite space can
+        end a study before its budget does. Trials that are due to be offered again go first, then the queue, then new
+        designs. With `given` or `same`, the first two go out only if they have those values.
         """
         count = 1 if n is None else _checks.whole(n, "n", 0)
         key = None if key is None else _checks.name(key, "The key")
@@ -209,6 +216,11 @@ class Study:
         name, and outputs that have a formula not at all.
 
         With `partial`, values may be left out. A later `tell` for the same id gives the rest.
+
+        For a batch, `F` and `G` may also be dicts of columns or DataFrames, and a matrix `G` is float, bool, or object
+        where the kinds are mixed. `feasible` and `note` are one for all or one each, and `actual` is one each or None.
+        A design that matches a pending trial's to single precision completes that trial. So if you round a design,
+        tell the trial and give the rounded values as `actual`.
         """
         problem = self.problem
         try:
@@ -273,6 +285,8 @@ class Study:
 
         Repeats of a design count as one: their mean, which must meet the limits, and no failed check among them. With
         `estimated`, the models' estimates stand in for the measured values, so that a lucky measurement does not win.
+
+        A front holds only designs within the bounds and rules, and starts with the best in the first objective.
         """
         size = None if size is None else _checks.whole(size, "size", 1)
         if not _checks.flag(estimated, "estimated"):
@@ -298,6 +312,7 @@ class Study:
         return self._ledger.open_trials(failed=True)
 
     def status(self) -> Status:
+        """Where the study stands: its counts, and whether the front still improves."""
         return self._ledger.status()
 
     @cached_property
@@ -360,7 +375,10 @@ class Study:
         return self._ledger.marks()
 
     def surprises(self) -> list["Surprise"]:
-        """The values among the latest 500 results that are far from what the others suggest, as after a typing slip."""
+        """The values among the latest 500 results that are far from what the others suggest, as after a typing slip.
+
+        Each has an `id`, an `output`, a `value` and an `expected` value.
+        """
         overview = self._ledger.overview()
         return self._insight.surprises_in(Results(overview.problem, overview.rows))
 
