@@ -41,8 +41,9 @@ _MAX_PRESSURE = {
 class Pescara(PipeSizing):
     """99 pipes in 13 sizes, with the cost in millions of euros.
 
-    `network` is the published PES.inp; without it the file is downloaded once. With `pass_fail`, a design reports only
-    whether all pressures are in range and whether all velocities are.
+    Args:
+        network: The published `PES.inp`, as it is. Without it the file is downloaded once.
+        pass_fail: Report only `pressure_ok` and `velocity_ok`: whether all pressures and all velocities are in range.
     """
 
     _currency = 1e6

@@ -10,6 +10,8 @@ import typer
 from asktell.cli._common import Json, show, show_json
 from asktell.views._terminal import wrapped
 
+_WITHOUT_DETAILS = ("anytown", "pescara", "fmu")  # their packages describe another simulator, or nothing more
+
 
 def list_names(
     simulator: Annotated[str | None, typer.Argument(metavar="[NAME]", help="A simulator to describe.")] = None,
@@ -47,12 +49,13 @@ def list_names(
 
 
 def _description(name: str) -> str:
-    """The simulator's docstring, and its package's where that says more than a line."""
-    from asktell.adapters._registry import factory_of
+    """The simulator's docstring, and the formats and methods that its package's docstring gives."""
+    from asktell.adapters._registry import canonical, factory_of
 
     factory = factory_of(name)
     source = getattr(factory, "func", factory)
-    package = importlib.import_module(source.__module__.rpartition(".")[0] or source.__module__)
-    details = inspect.cleandoc(package.__doc__ or "") if package.__name__.startswith("asktell.adapters.") else ""
-    own = inspect.cleandoc(source.__doc__ or "").replace("\nArgs:\n", "\nOptions:\n")
-    return "\n\n".join(filter(None, [own, details if "\n" in details else ""])) or f"{name} has no description."
+    parts = [inspect.cleandoc(source.__doc__ or "").replace("\nArgs:\n", "\nOptions:\n")]
+    package = source.__module__.rpartition(".")[0]
+    if package.startswith("asktell.adapters.") and canonical(name) not in _WITHOUT_DETAILS:
+        parts.append(inspect.cleandoc(importlib.import_module(package).__doc__ or ""))
+    return "\n\n".join(filter(None, parts)) or f"{name} has no description."

@@ -1,3 +1,4 @@
+import inspect
 import json
 import re
 import shlex
@@ -9,6 +10,7 @@ import pytest
 import typer.main
 
 import asktell as at
+from asktell.adapters._registry import factory_of
 from asktell.cli._app import _COMMANDS, _app_for, main
 from tests.support.cli import BEAM, GOOD, asktell, fill_in, history, new_study, refused, stored
 
@@ -188,6 +190,19 @@ def test_list_names_the_algorithms_and_simulators():
     listed = asktell("list --json").json
     assert [row["name"] for row in listed["algorithms"]] == list(at.algorithms.names())
     assert "ibeam" in asktell("list").out
+
+
+@pytest.mark.parametrize("name", ["command", "fmu", "pipe-sizing", "anytown", "pescara", "lander", "osps"])
+def test_list_describes_every_option_of_a_simulator(name):
+    description = asktell(f"list {name}").out
+    options = inspect.signature(factory_of(name)).parameters.keys() - {"problem"}
+    assert [option for option in options if f"    {option}: " not in description] == []
+
+
+def test_list_describes_a_simulator_under_any_spelling_and_refuses_an_unknown_one():
+    assert "cm²" in asktell("list I-Beam --json").json["description"]
+    assert "true_front" in asktell("list mw3").out
+    assert "ibeam" in asktell("list ibeem", code=2).err
 
 
 def test_tell_and_status_import_nothing_heavy():

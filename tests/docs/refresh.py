@@ -48,9 +48,15 @@ def photograph(report, picture):
     Image.open(picture).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(picture, optimize=True)
 
 
+def follow(page):
+    with Reader() as reader:
+        reader.languages["sh"] = str  # the README's, which install asktell
+        return reader.follow(text_of(page))
+
+
 def refresh(page):
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        text = Reader().follow(text_of(page))
+        text = follow(page)
         (ROOT / page).write_text(text, encoding="utf-8")
         for report in Path().glob("*.html"):
             if (name := f"tutorial-{report.stem}.png") in text:

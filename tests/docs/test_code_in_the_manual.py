@@ -8,21 +8,26 @@ import shlex
 import sqlite3
 import tomllib
 from contextlib import closing
-from pathlib import Path
 
 import openpyxl
 import pytest
 
 import asktell as at
 from asktell.cli import main
-from tests.docs.follow import Reader
-from tests.support.manual import blocks, pages_with, run_python, text_of
+from tests.docs.follow import BLOCK, Reader
+from tests.docs.props import PROPS, for_any_page
+from tests.support.manual import PAGES, blocks, pages_with, run_python, text_of
 from tests.support.needs import ROOT, missing
 
 FLAG = r"(?<!\S)--?[a-z][\w-]*"
 SHELLS = ("console", "sh", "bash")
-FOLLOWED = ["docs/index.md", "docs/own-simulator.md", "docs/deciding.md", "docs/noise.md"]  # their commands are run too
-RUN_ELSEWHERE = ["README.md", "docs/tutorials/python.md"]
+WITH_OWN_TEST = ["README.md", "docs/by-hand.md", "docs/storage.md", *(page for page in PAGES if "/tutorials/" in page)]
+ONLY_CHECKED = [
+    *(f"docs/{name}.md" for name in ("cluster", "command-line", "http", "study-file", "web-page", "windows")),
+    *(page for page in PAGES if "/benchmarks/" in page),
+]
+FOLLOWED = [page for page in PAGES if BLOCK.search(text_of(page)) and page not in (*WITH_OWN_TEST, *ONLY_CHECKED)]
+INSTALL = blocks("README.md", "sh")[0]  # test_installing.py runs it
 MODULES_WITH_EXAMPLES = sorted(
     ".".join(("asktell", *path.relative_to(ROOT).with_suffix("").parts))
     .replace("asktell.asktell", "asktell")
@@ -39,7 +44,7 @@ def commands(page):
     return [shlex.split(line, comments=True) for line in re.findall(r"^(?:\$ )?asktell ([^|&;\n]*)", lines, re.M)]
 
 
-@pytest.mark.parametrize("page", [page for page in pages_with("python") if page not in (*FOLLOWED, *RUN_ELSEWHERE)])
+@pytest.mark.parametrize("page", [page for page in pages_with("python") if page in ONLY_CHECKED])
 def test_the_python_of_a_page_runs(page):
     run_python(page)
 
@@ -63,6 +68,17 @@ def test_the_examples_in_docstrings_hold(module):
     assert not failed
 
 
+@pytest.mark.parametrize("page", FOLLOWED)
+def test_a_page_can_be_followed(page):
+    for_any_page()
+    with Reader() as reader:
+        text = text_of(page).replace(INSTALL, "")
+        for written, here in (PROPS.get(page, lambda _: None)(reader) or {}).items():
+            assert written in text
+            text = text.replace(written, here)
+        reader.follow(text)
+
+
 def test_the_sql_examples_find_rows():
     if sqlite3.sqlite_version_info < (3, 38):
         missing("the examples use the ->> operator of SQLite 3.38")
@@ -76,21 +92,8 @@ def test_the_sql_examples_find_rows():
     assert [(trial, reason) for trial, _, reason in failures] == [(0, "no licence")]
 
 
-def test_the_readme_opens_with_a_ten_line_loop():
-    assert len(blocks("README.md", "python")[0].splitlines()) == 10
-    with run_python("README.md")["study"] as study:
-        assert study.status().done
-        assert len(study.front()) >= 5
-
-
-@pytest.mark.parametrize("page", FOLLOWED)
-def test_a_page_can_be_followed_in_an_empty_folder(page):
-    Reader().follow(text_of(page))
-    assert list(Path().glob("*.db"))
-
-
 def test_the_commands_for_work_by_hand_do_what_their_page_says():
-    init, create, ask, tell, status, export, report, correct = commands("docs/by-hand.md")
+    init, create, ask, tell, status, export, correct = commands("docs/by-hand.md")
 
     def fill_in(rows):
         book = openpyxl.load_workbook("sheet.xlsx")
@@ -107,13 +110,12 @@ def test_the_commands_for_work_by_hand_do_what_their_page_says():
     fill_in({3: measured | {"mass": 30, "load": 40}, 4: measured | {"warp": 0.9}})
     assert main(tell) == 0
     fill_in({3: {"load": 400}})
-    assert [main(command) for command in (correct, status, export, report, ask)] == [0] * 5
+    assert [main(command) for command in (correct, status, export, ask)] == [0] * 4
 
     with at.Study.load("by_hand.db") as study:
         assert study.results().feasible.tolist() == [True, False, False, True, False]
         assert study.results().params[0]["thickness"] == 3.5
     assert [row[0] for row in openpyxl.load_workbook("best.xlsx").active.values] == ["id", 0, 3]
-    assert "thickness" in Path("report.html").read_text(encoding="utf-8")
 
 
 def test_the_example_loop_goes_on_after_an_interruption(monkeypatch):

@@ -6,9 +6,8 @@ import nbformat
 from nbclient import NotebookClient
 
 import asktell as at
-from tests.docs.follow import Reader
-from tests.docs.refresh import NOTEBOOK, NOTEBOOK_PAGE, notebook_of
-from tests.support.manual import text_of
+from tests.docs.refresh import NOTEBOOK, NOTEBOOK_PAGE, follow, notebook_of
+from tests.support.manual import blocks, text_of
 from tests.support.needs import program
 
 
@@ -22,6 +21,14 @@ def marked(stem):
     rows = {label: results.ids.tolist().index(id) for label, id in marks.items()}
     assert results.feasible[rows["chosen"]]
     return {label: results.F[row] for label, row in rows.items()}
+
+
+def test_the_readme_opens_with_a_ten_line_loop():
+    assert len(blocks("README.md", "python")[0].splitlines()) == 10
+    follow("README.md")
+    with at.Study.load("beam.db") as study:
+        assert study.status().done
+        assert len(study.front()) >= 5
 
 
 def test_the_notebook_is_the_python_tutorial():
@@ -38,14 +45,14 @@ def test_the_notebook_about_halves_the_mass_of_the_arm():
 
 def test_the_solver_tutorial_ends_with_a_smooth_filter():
     program("ngspice", "ngspice")
-    Reader().follow(text_of("docs/tutorials/solver.md"))
+    follow("docs/tutorials/solver.md")
     ripple, delay = marked("pwm")["chosen"]
     assert ripple <= 3
     assert delay <= 5
 
 
 def test_the_lab_tutorial_ends_with_a_stronger_joint():
-    Reader().follow(text_of("docs/tutorials/lab.md"))
+    follow("docs/tutorials/lab.md")
     designs = marked("lab")
     strength, cost = designs["chosen"]
     assert strength > 1.2 * designs["baseline"][0]
