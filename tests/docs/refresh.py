@@ -43,6 +43,7 @@ def notebook_of(text):
 def photograph(report, picture):
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 900, "height": 900})
+        page.set_default_timeout(300_000)
         page.goto(report.absolute().as_uri())
         page.locator(".js-plotly-plot").first.screenshot(path=picture)
     Image.open(picture).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(picture, optimize=True)
@@ -56,7 +57,9 @@ def follow(page):
 
 def refresh(page):
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        text = follow(page)
+        text = re.sub(
+            r"asktell-\d{8}-\d{6}-(trial-\d+)-\w+", r"asktell-\1", follow(page)
+        )  # a folder named by the clock
         (ROOT / page).write_text(text, encoding="utf-8")
         for report in Path().glob("*.html"):
             if (name := f"tutorial-{report.stem}.png") in text:

@@ -1,4 +1,4 @@
-"""The README's install lines work with the pip that Python ships, and give an asktell that works away from its clone."""
+"""The README's install lines work with the pip that Python ships, and asktell then works away from its clone."""
 
 import os
 import shutil
