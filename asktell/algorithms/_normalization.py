@@ -16,11 +16,12 @@ _MOST_ERROR = math.log(100)  # up to this much
 _DECAY = 0.99  # with many objectives, the most by which one's scale shrinks against the rest in a generation
 
 
-def follow_span(settings: Settings, span: Floats, F: Floats, ideal: Floats) -> Floats:
+def follow_span(settings: Settings, span: Floats, F: Floats, ideal: Floats, generations: float = 1) -> Floats:
     """The next scale of the objectives: the extent of the front of `F`, whose proportions change only gradually.
 
     `F` should hold the generation's results as well as the population. A scale taken from survivors alone can lock
-    itself in: once they lie on an edge of the front, every weight vector points at that edge.
+    itself in: once they lie on an edge of the front, every weight vector points at that edge. With up to
+    three objectives, `generations` lengthens the time over which the proportions are averaged.
     """
     if not settings.normalize:
         return np.ones(len(ideal))
@@ -33,7 +34,7 @@ def follow_span(settings: Settings, span: Floats, F: Floats, ideal: Floats) -> F
         if _crowded_on_a_face(F, (F[:, j] - ideal[j]) / span[j]):
             extent[j] = span[j]
     error = np.log(span) - np.log(extent)
-    kept = _MEMORY * (error - error.sum() / len(error))
+    kept = max(_MEMORY, 1 - 1 / generations) * (error - error.sum() / len(error))
     followed: Floats = extent * np.exp(np.minimum(np.maximum(kept, -_MOST_ERROR), _MOST_ERROR))  # np.clip is slow
     return followed
 

@@ -27,7 +27,7 @@ class NeighbourhoodSettings(Settings):
 
     def grid(self, n_objectives: int) -> Grid:
         neighbours = self.neighbours or min(max(self.population // 10, 5), 100)
-        return grid_of(n_objectives, self.population, neighbours, self.locality, self.replacements)
+        return grid_of(n_objectives, self.population, neighbours, self.locality, self.replacements, self.normalize)
 
 
 class Steady(Generational[SettingsT, StateT]):

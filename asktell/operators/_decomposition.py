@@ -6,6 +6,7 @@ from asktell._arrays import Floats, Ints
 from asktell.operators._jit import kernel
 
 LEAST_WEIGHT = 1e-4  # stands in for a zero weight, which would be divided by
+LEAST_RAW_WEIGHT = 1e-6  # the same for objectives in their own units, whose sizes may differ by more than that
 
 
 @kernel

@@ -22,24 +22,28 @@ def lexsort(keys: Floats) -> Ints:
     """The order of the rows by their first column, then their second, and so on. Equal rows keep their order."""
     count, columns = keys.shape
     order, merged = np.empty(count, np.int64), np.empty(count, np.int64)
+    first, moved = np.empty(count), np.empty(count)  # the first column travels with the rows, which halves the time
     for row in range(count):
-        order[row] = row
+        order[row], first[row] = row, keys[row, 0]
     width = 1
     while width < count:
         for start in range(0, count, 2 * width):
             middle, end = min(start + width, count), min(start + 2 * width, count)
-            left, right = start, middle
-            for slot in range(start, end):
-                from_right = left == middle
-                if left < middle and right < end:
-                    a, b, j = order[left], order[right], 0
+            left, right, slot = start, middle, start
+            while left < middle and right < end:
+                from_right = first[right] < first[left]
+                if columns > 1 and first[right] == first[left]:
+                    a, b, j = order[left], order[right], 1
                     while j < columns - 1 and keys[a, j] == keys[b, j]:
                         j += 1
                     from_right = keys[b, j] < keys[a, j]
-                merged[slot] = order[right] if from_right else order[left]
-                right += from_right
-                left += not from_right
-        order, merged = merged, order
+                taken = left + from_right * (right - left)  # a branch here would be mispredicted half of the time
+                merged[slot], moved[slot] = order[taken], first[taken]
+                left, right, slot = left + 1 - from_right, right + from_right, slot + 1
+            rest = left if left < middle else right
+            for k in range(end - slot):
+                merged[slot + k], moved[slot + k] = order[rest + k], first[rest + k]
+        order, merged, first, moved = merged, order, moved, first
         width *= 2
     return order
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asktell._arrays import Bools, Floats, Ints
-from asktell.operators._decomposition import LEAST_WEIGHT
+from asktell.operators._decomposition import LEAST_RAW_WEIGHT, LEAST_WEIGHT
 from asktell.operators._jit import kernel
 from asktell.operators._random import Stream, below, for_trial, uniform
 from asktell.operators._variation import breed, differ, differential, mutate
@@ -42,7 +42,9 @@ class Variation(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def grid_of(n_objectives: int, count: int, neighbours: int, locality: float, replacements: int) -> Grid:
+def grid_of(
+    n_objectives: int, count: int, neighbours: int, locality: float, replacements: int, scaled: bool = True
+) -> Grid:
     weights, rows = weight_vectors(n_objectives, count), np.arange(count)
     nearest = np.empty((count, min(neighbours, count)), np.int64)
     for row in rows:
@@ -51,7 +53,7 @@ def grid_of(n_objectives: int, count: int, neighbours: int, locality: float, rep
         nearest[row] = np.argsort(gaps, kind="stable")[:neighbours]
     stride = next(step for step in range(round(0.618 * count), count) if math.gcd(step, count) == 1)
     directions = weights / np.linalg.norm(weights, axis=1, keepdims=True)
-    inverse = 1.0 / np.maximum(weights, LEAST_WEIGHT)
+    inverse = 1.0 / np.maximum(weights, LEAST_WEIGHT if scaled else LEAST_RAW_WEIGHT)
     return Grid(directions, inverse, nearest, rows * stride % count, float(locality), replacements)
 
 

@@ -41,7 +41,7 @@ class CTAEAState(GenerationalState):
     ca_span: Floats
     """The scale of the best feasible designs, by which the CA is trimmed."""
     rho_c: float = 0.0
-    rho_d: float = 0.0
+    """The CA's share of the non-dominated members. The rest is the paper's rho_d."""
 
 
 class CTAEA(Generational[CTAEASettings, CTAEAState]):
@@ -57,7 +57,7 @@ class CTAEA(Generational[CTAEASettings, CTAEAState]):
 
     def offspring(self, state: CTAEAState, request: Request) -> Floats:
         position, kinds = (self.seed, request.ids, request.attempt), (self.space.levels, self.space.unordered)
-        return _offspring(state.archives, state.rho_c, state.rho_d, *position, *kinds, self.settings.variation)
+        return _offspring(state.archives, state.rho_c, *position, *kinds, self.settings.variation)
 
     def select(self, state: CTAEAState, newcomers: Members, rng: Stream) -> None:
         half = state.archives.size // 2
@@ -65,15 +65,22 @@ class CTAEA(Generational[CTAEASettings, CTAEAState]):
         everyone = state.archives.join(newcomers)
         h_c, h_d = np.arange(half, everyone.size), np.arange(half, everyone.size)
         h_c[:half] -= half
-        state.span = follow_span(self.settings, state.span, everyone.F[half:], state.ideal)
+        state.span = self._follow(state, state.span, everyone.F[half:], state.ideal)
         scaled = rescale(everyone.F, state.ideal, state.span)  # (8)
         region = associate(scaled, self.weights)  # Algorithm 1
         ca = self._update_ca(state, everyone, h_c, scaled, region, rng)
         da = h_d[_update_da(scaled[half:], region[half:], region[ca], self.weights)]
         state.archives = everyone.take(np.concatenate([ca, da]))
         undominated = ranks(state.archives.F) == 0  # Algorithm 4, lines 1-3
-        state.rho_c = int(np.count_nonzero(undominated[: len(ca)])) / state.archives.size
-        state.rho_d = int(np.count_nonzero(undominated[len(ca) :])) / state.archives.size
+        state.rho_c = int(np.count_nonzero(undominated[: len(ca)])) / int(np.count_nonzero(undominated))
+
+    def _follow(self, state: CTAEAState, span: Floats, F: Floats, ideal: Floats) -> Floats:
+        """The scale's proportions are an average over the last third of the generations.
+
+        (11) prefers a design on an axis, however far out, to one beside it. Such strays stretch the front for tens of
+        generations, and a scale that followed them would move both archives' members out of their subregions.
+        """
+        return follow_span(self.settings, span, F, ideal, generations=(1 + state.generation) / 3)
 
     def _update_ca(
         self, state: CTAEAState, everyone: Members, h_c: Ints, scaled: Floats, region: Ints, rng: Stream
@@ -89,7 +96,7 @@ class CTAEA(Generational[CTAEASettings, CTAEAState]):
         best = feasible[rank <= np.partition(rank, size - 1)[size - 1]]
         F = everyone.F.take(best, axis=0)
         ideal = ideal_of(F)
-        state.ca_span = follow_span(self.settings, state.ca_span, F, ideal)
+        state.ca_span = self._follow(state, state.ca_span, F, ideal)
         own_scale = rescale(F, ideal, state.ca_span)  # lines 13-14
         kept: Ints = best.take(_trim(own_scale, associate(own_scale, self.weights), self.weights, rng))
         return kept
@@ -196,7 +203,6 @@ def _tournament(rng: Stream, archives: Members, from_ca: bool) -> int:
 def _offspring(
     archives: Members,
     rho_c: float,
-    rho_d: float,
     seed: int,
     trials: Ints,
     attempt: int,
@@ -208,7 +214,7 @@ def _offspring(
     rate, crossover_eta, mutation_eta = variation
     for row in range(len(trials)):
         rng = for_trial(seed, trials[row], attempt)
-        first = _tournament(rng, archives, rho_c > rho_d)  # Algorithm 4
+        first = _tournament(rng, archives, rho_c > 0.5)  # Algorithm 4
         second = _tournament(rng, archives, uniform(rng) < rho_c)
         if uniform(rng) < 0.5:  # SBX has two children, one near each parent
             first, second = second, first

@@ -103,6 +103,7 @@ class CICMOEAD(Steady[CICSettings, CICState]):
             state.feasible_ideal = ideal_of(newcomers.F[newcomers.cv == 0])
         elif state.stage == 1:
             self._first_framework(state, everyone)  # lines 11-13
+            self._update_feasible_set(state)
         elif state.generation % self.settings.gap == 0:
             state.archive = self._archived(state, state.members)  # line 23
         if state.stage == 1 and (state.misses > self.settings.gap * self.settings.population or state.progress > 0.5):
@@ -120,11 +121,14 @@ class CICMOEAD(Steady[CICSettings, CICState]):
         state.origin = state.ideal - _EPSILON * state.span
 
     def _first_framework(self, state: CICState, everyone: Members) -> None:
-        """Algorithm 2, and then updateFeasibleSet."""
+        """Algorithm 2."""
         pbi = state.origin, state.span, self.grid.directions, self.settings.penalty
         shifted = rescale(everyone.F, state.origin, state.span)
         rows, state.rank = cluster_ranking(everyone.F, everyone.cv, shifted, *pbi)
         state.members = everyone.take(rows)
+
+    def _update_feasible_set(self, state: CICState) -> None:
+        pbi = state.origin, state.span, self.grid.directions, self.settings.penalty
         wins, state.misses = update_feasible_set(state.kept, state.members, state.feasible_ideal, state.misses, *pbi)
         state.kept = _with_rows(state.kept, state.members, wins)
 

@@ -89,15 +89,15 @@ def test_the_diversity_archive_ignores_the_constraints_and_keeps_its_own_members
 def test_each_archives_share_of_the_non_dominated_designs_is_counted():
     _, state = selected(members(EVEN), members([[3, 0], [2, 1], [1.5, 3], [0.5, 7]], [5] * 4, first_id=4))
     assert archives(state) == ([0, 1, 2, 3], [3, 4, 5, 6])
-    assert (state.rho_c, state.rho_d) == (1 / 8, 4 / 8)
+    assert state.rho_c == 1 / 5
 
 
-@pytest.mark.parametrize(("rho_c", "rho_d", "share"), [(0.5, 0.1, 0.75), (0.2, 0.4, 0.1), (0.0, 0.5, 0)])
-def test_one_parent_comes_from_the_better_archive_and_the_other_by_chance(rho_c, rho_d, share):
+@pytest.mark.parametrize(("rho_c", "share"), [(0.6, 0.8), (0.5, 0.25), (0.2, 0.1), (0.0, 0)])
+def test_one_parent_comes_from_the_better_archive_and_the_other_by_chance(rho_c, share):
     """Without crossover a child is one of its parents. The convergence archive lies at 0.1, and the other at 0.9."""
     ctaea = algorithm("ctaea", population=4, crossover_rate=0, mutation_eta=1000)
     state = ctaea.start()
-    state.archives, state.rho_c, state.rho_d = members(EVEN * 2, U=[[0.1] * 2] * 4 + [[0.9] * 2] * 4), rho_c, rho_d
+    state.archives, state.rho_c = members(EVEN * 2, U=[[0.1] * 2] * 4 + [[0.9] * 2] * 4), rho_c
     assert (ctaea.offspring(state, request(400))[:, 0] < 0.5).mean() == pytest.approx(share, abs=0.06)
 
 
@@ -127,3 +127,13 @@ def test_no_level_is_added_once_the_archive_is_full():
 def test_a_tie_in_13_goes_to_the_design_that_dominates():
     scaled = np.array([[2, 2], [1, 2.0]])
     assert _ctaea._update_da(scaled, np.array([1, 1]), np.array([0]), WEIGHTS).tolist() == [1]
+
+
+@pytest.mark.parametrize(("generation", "stretch"), [(1, 4**0.1), (299, 4**0.01)])
+def test_late_in_a_run_a_stray_hardly_changes_the_proportions_of_the_scale(generation, stretch):
+    ctaea = algorithm("ctaea", population=4)
+    state = ctaea.start()
+    ctaea.select(state, members(EVEN), stream())
+    state.generation = generation
+    ctaea.select(state, members([[24, -1e-9], [5, 1], [3, 3], [1, 5]], first_id=4), stream())
+    assert state.span[0] / state.span[1] <= stretch + 1e-6

@@ -104,3 +104,12 @@ def test_until_one_is_feasible_the_least_violating_designs_are_returned():
 def test_a_held_angle_stays_at_its_first_value_until_the_rule_turns_strict():
     theta = algorithm("moead-acdp", population=300, hold_angle=True).theta
     assert [theta(0), theta(0.79), theta(0.8)] == pytest.approx([math.pi / 600, math.pi / 600, math.pi / 2])
+
+
+def test_in_their_own_units_the_end_subproblem_still_seeks_the_smaller_objective():
+    """As on the I-beam, where an area of hundreds stands beside a deflection of hundredths."""
+    acdp = algorithm("moead-acdp", population=4, normalize=False, locality=0, replacements=4)
+    state = acdp.start()
+    acdp.observe(state, observed(members([[0, 0.06], [100, 0.02], [200, 0.01], [300, 0.004]])))
+    acdp.absorb(state, observed(members([[800, 0]], first_id=9), [[0, 1, 0]]))
+    assert state.members.ids[acdp.grid.directions[:, 1].argmin()] == 9
