@@ -51,6 +51,8 @@ class Lander(Simulator):
         terrains: A list of seeds, or a count n for the seeds 0 to n - 1. A seed fixes the ground, the first push
             and the engines' noise.
         max_steps: The step at which a flight is cut off.
+        per_terrain: One check for each terrain, such as `landed_0`, in place of the two. The same designs are feasible.
+            The two rank hovering, which fails one, above a crash on a single terrain, which fails both.
     """
 
     problem = Problem(
@@ -61,9 +63,13 @@ class Lander(Simulator):
     stock: Mapping[str, float] = MappingProxyType(_STOCK)
     """The weights that make the controller Gymnasium's own heuristic."""
 
-    def __init__(self, *, terrains: int | Iterable[int] = 3, max_steps: int = 1000) -> None:
+    def __init__(self, *, terrains: int | Iterable[int] = 3, max_steps: int = 1000, per_terrain: bool = False) -> None:
         self.terrains = _seeds(terrains)
         self.max_steps = _checks.whole(max_steps, "max_steps", 1, 10**6)
+        self.per_terrain = _checks.flag(per_terrain, "per_terrain")
+        if self.per_terrain:
+            checks = {f"landed_{terrain}": PassFail() for terrain in self.terrains}
+            self.problem = Problem(self.problem.variables, self.problem.objectives, checks)
         _environment()  # a missing extra is reported now, and not as a failed trial
 
     def __call__(self, params: Mapping[str, Any]) -> Outcome:
@@ -71,7 +77,8 @@ class Lander(Simulator):
         environment = _environment()  # a new one for each design, so that nothing carries over
         flights = [_fly(environment, weights, terrain, self.max_steps) for terrain in self.terrains]
         rewards, steps, crashed, at_rest = zip(*flights, strict=True)
-        return Outcome([sum(rewards) / len(flights), sum(steps) / len(flights)], [not any(crashed), all(at_rest)])
+        checks = list(at_rest) if self.per_terrain else [not any(crashed), all(at_rest)]
+        return Outcome([sum(rewards) / len(flights), sum(steps) / len(flights)], checks)
 
 
 def _seeds(terrains: object) -> tuple[int, ...]:

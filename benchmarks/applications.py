@@ -1,9 +1,10 @@
 """The papers' methods beside their baselines, on the lunar lander and on product selection.
 
-python -m benchmarks.applications [lander] [toybox] [--seeds 5] [--cached]
+python -m benchmarks.applications [lander] [toybox] [--seeds 5] [--cached] [--per-terrain] [--model PATH]
 """
 
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -38,7 +39,8 @@ def runs(case, simulator, pairs, budget, population, arguments):
     results = {algorithm: [] for pair in pairs.items() for algorithm in pair}
     for seed in range(1, arguments.seeds + 1):
         for algorithm, finished in results.items():
-            job = None if arguments.cached else partial(run, simulator, algorithm, budget, population, seed)
+            skipped = arguments.cached or arguments.only not in (None, algorithm)
+            job = None if skipped else partial(run, simulator, algorithm, budget, population, seed)
             if result := cached("applications", f"{case},{algorithm},{budget},{seed}", job):
                 finished.append(result)
     return results
@@ -60,8 +62,8 @@ def print_table(results, pairs, hypervolume, digits):
 
 
 def lander(arguments):
-    simulator = adapters.load("lander", terrains=3, max_steps=MAX_STEPS)
-    results = runs("lander", simulator, LANDER_PAIRS, 2500, 50, arguments)
+    simulator = adapters.load("lander", terrains=3, max_steps=MAX_STEPS, per_terrain=arguments.per_terrain)
+    results = runs("lander" + "-per-terrain" * arguments.per_terrain, simulator, LANDER_PAIRS, 2500, 50, arguments)
     hypervolume = partial(analysis.hypervolume, reference=[SOLVED_REWARD, MAX_STEPS], maximize=[True, False])
     reward, steps = stock = simulator(simulator.stock).F
     print(f"\nThe stock weights: reward {reward:.1f} in {steps:.1f} steps, hypervolume {hypervolume([stock]):,.0f}\n")
@@ -69,7 +71,7 @@ def lander(arguments):
 
 
 def toybox(arguments):
-    load = partial(adapters.load, "osps", model=SHARED / "problems" / "feature-models" / "toybox.dimacs")
+    load = partial(adapters.load, "osps", model=arguments.model)
     free = load()
     # The limits lie halfway between the products that the repair makes of "nothing" and of "everything".
     ends, _ = free.evaluate(np.outer([0, 1], np.ones(len(free.problem.variables))))
@@ -89,7 +91,11 @@ def scaled_hypervolume(front, low, high):
 
 def main():
     cases = {"lander": lander, "toybox": toybox}
-    arguments = parser_for(__doc__, cases, seeds=5).parse_args()
+    parser = parser_for(__doc__, cases, seeds=5)
+    parser.add_argument("--per-terrain", action="store_true", help="the lander has one check for each terrain")
+    parser.add_argument("--only", metavar="METHOD", help="start no run of another")
+    parser.add_argument("--model", type=Path, default=SHARED / "problems" / "feature-models" / "toybox.dimacs")
+    arguments = parser.parse_args()
     for case in arguments.parts:
         cases[case](arguments)
 

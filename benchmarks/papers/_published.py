@@ -1,7 +1,7 @@
-"""The IGD values that the papers report."""
+"""The figures that the papers report."""
 
-# Table 1 of each paper: the mean and the standard deviation of 30 runs on LIR-CMOP1 to 14.
-LIR_CMOP = {
+# Table 1 of each paper: the mean and the standard deviation of the IGD of 30 runs on LIR-CMOP1 to 14.
+LIR_IGD = {
     "moead-acdp": [
         (5.159e-2, 1.815e-2),
         (2.269e-2, 9.418e-3),
@@ -46,20 +46,66 @@ BASELINES = {
     "nsga2": (300_000, [3.23e-1, 2.38e-1, 4.87e-1]),
 }
 
-# Tables I and III of the C-TAEA paper: the median of 51 runs, by problem and number of objectives.
-CTAEA = {
-    ("C1-DTLZ1", 3): 2.069e-2,
-    ("C1-DTLZ3", 3): 5.661e-2,
-    ("C2-DTLZ2", 3): 1.594e-2,
-    ("C3-DTLZ1", 3): 4.311e-2,
-    ("C3-DTLZ4", 3): 4.789e-1,
-    ("DC1-DTLZ1", 3): 5.638e-2,
-    ("DC1-DTLZ3", 3): 1.466e-1,
-    ("DC2-DTLZ1", 3): 2.199e-2,
-    ("DC2-DTLZ3", 3): 5.498e-2,
-    ("DC3-DTLZ1", 3): 5.034e-2,
-    ("DC3-DTLZ3", 3): 1.250e-1,
-    ("C2-DTLZ2", 5): 3.386e-1,
-    ("C2-DTLZ2", 10): 2.600e-5,
-    ("C2-DTLZ2", 15): 5.658e-1,
+# The same for the hypervolume. MOEA/D-ACDP's 1.737 is misprinted as 17.37.
+LIR_HYPERVOLUME = {
+    "moead-acdp": [
+        (1.365, 0.02493),
+        (1.737, 0.01306),
+        (1.188, 0.04929),
+        (1.421, 0.01946),
+        (1.903, 0.05658),
+        (1.28, 0.04613),
+        (3.408, 0.1409),
+        (3.33, 0.1461),
+        (4.08, 0.09501),
+        (3.755, 0.2208),
+        (5.004, 0.1564),
+        (6.713, 0.05874),
+        (7.897, 0.02943),
+        (8.641, 0.01546),
+    ],
+    "pps-m2m": [
+        (1.003, 0.007312),
+        (1.334, 0.01083),
+        (0.8499, 0.01423),
+        (1.059, 0.01831),
+        (1.451, 0.004778),
+        (1.119, 0.002051),
+        (3.002, 0.00863),
+        (3.002, 0.005415),
+        (3.287, 0.1926),
+        (3.212, 0.08954),
+        (4.359, 0.1167),
+        (5.449, 0.1852),
+        (4.856, 0.1378),
+        (5.425, 0.124),
+    ],
 }
+I_BEAM = 35.83, 0.195
+
+# Tables I and III of the C-TAEA paper: the median IGD of 51 runs, at each number of objectives.
+CTAEA_OBJECTIVES = 3, 5, 8, 10, 15
+CTAEA = {
+    "C1-DTLZ1": (2.069e-2, 5.278e-2, 9.912e-2, 1.061e-1, 2.233e-1),
+    "C1-DTLZ3": (5.661e-2, 5.364e-1, 4.115e-1, 3.896e-1, 8.749e-1),
+    "C2-DTLZ2": (1.594e-2, 3.386e-1, 1.310e-4, 2.600e-5, 5.658e-1),
+    "C3-DTLZ1": (4.311e-2, 1.073e-1, 1.993e-1, 2.104e-1, 3.463e-1),
+    "C3-DTLZ4": (4.789e-1, 4.170e-1, 5.049e-1, 5.604e-1, 7.587e-1),
+    "DC1-DTLZ1": (5.638e-2, 7.301e-2, 1.086e-1, 1.189e-1, 1.753e-1),
+    "DC1-DTLZ3": (1.466e-1, 2.083e-1, 3.405e-1, 3.886e-1, 8.009e-1),
+    "DC2-DTLZ1": (2.199e-2, 5.371e-2, 9.937e-2, 1.048e-1, 2.308e-1),
+    "DC2-DTLZ3": (5.498e-2, 1.667e-1, 5.674e1, 3.836e-1, 7.959e-1),
+    "DC3-DTLZ1": (5.034e-2, 8.554e-1, 1.250e-1, 2.332e-1, 1.837e-1),
+    "DC3-DTLZ3": (1.250e-1, 2.219e-1, 3.429e-1, 3.835e-1, 7.872e-1),
+}
+
+# Tables I to III of the CIC-MOEA/D paper: its wins, ties and losses. Those on the DAS suites are given as percentages,
+# here of 27 and of 54 instances.
+CIC = {
+    "MW": {"pps-moead": (10, 2, 2), "nsga3": (12, 2, 0), "nsga2": (10, 3, 1)},
+    "DAS-CMOP": {"pps-moead": (21, 4, 2), "nsga3": (18, 4, 5), "nsga2": (23, 3, 1)},
+    "DAS-CMaOP": {"pps-moead": (42, 5, 7), "nsga3": (41, 4, 9), "nsga2": (49, 1, 4)},
+}
+
+# EADMM on MOEA/D and UC1-C2-DTLZ1: the IGD by number of objectives, from a third party's reading of the supplement.
+EADMM = {3: 0.0206, 5: 0.0633}

@@ -1,16 +1,18 @@
-"""The runs behind `benchmarks.papers`: each is made once, and kept as the objectives of the designs that it returns."""
+"""One run of a method on a problem, and the measures of the archive or population that it ends with."""
 
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache
+from unittest import mock
 
 import numpy as np
 
 import asktell as at
 from asktell import adapters, analysis
+from asktell.algorithms import _registry
 from benchmarks._cache import cached
 
-PYMOO_CTAEA = "pymoo-ctaea"
 IN_FLIGHT = 32
+LOW_EFFORT = (("effort", "low"),)
 
 
 @dataclass(frozen=True)
@@ -21,10 +23,11 @@ class Case:
     population: int
     budget: int
     options: tuple = ()
+    measures: tuple = field(default=("igd",), kw_only=True)
 
     @property
     def name(self):
-        return _key(self.problem, *self.options)
+        return _label(self.problem, self.options)
 
     def simulator(self):
         return adapters.load(self.problem, **dict(self.options))
@@ -39,32 +42,39 @@ class Run:
     """The results told at a time; 0 for a whole generation."""
     shuffled: bool = field(default=False, kw_only=True)
     """Keeps IN_FLIGHT trials open, and tells `step` of them, drawn at random."""
-    front_size: int = field(default=0, kw_only=True)
-    """Returns `front(size)` in place of `population()`."""
+    crisp: bool = field(default=False, kw_only=True)
+    """Tells only whether all checks passed, as the EADMM paper does to its peers."""
 
-    def key(self, seed):
-        case, manner = self.case, ("shuffled" if self.shuffled else "step", self.step)
-        settings = ("N", case.population), ("budget", case.budget), manner, ("front", self.front_size), ("seed", seed)
-        return _key(self.algorithm, case.name, *self.options, *settings)
+    @property
+    def method(self):
+        manner = ((name, value) for name in ("step", "shuffled", "crisp") if (value := getattr(self, name)))
+        return _label(self.algorithm, (*self.options, *manner))
 
     def __call__(self, seed):
-        simulator = self.case.simulator()
-        if self.algorithm == PYMOO_CTAEA:
-            return _pymoo_ctaea(simulator, self.case, seed)
-        options = {"population": self.case.population, **dict(self.options)}
-        with at.Study(
-            simulator.problem, algorithm=self.algorithm, budget=self.case.budget, seed=seed, options=options
-        ) as study:
+        """The value of each of the case's measures."""
+        from benchmarks.papers._ablations import ABLATIONS
+
+        case, simulator = self.case, self.case.simulator()
+        problem, options = simulator.problem, {"population": case.population, **dict(self.options)}
+        if self.crisp:
+            problem = at.Problem(problem.variables, problem.objectives, {"passed": at.PassFail()})
+        with mock.patch.dict(_registry.CATALOGUE, ABLATIONS):
+            study = at.Study(problem, algorithm=self.algorithm, budget=case.budget, seed=seed, options=options)
             if self.shuffled:
                 _tell_shuffled(study, simulator, self.step, np.random.default_rng(seed))
-            while batch := study.ask(self.step or self.case.population):
-                study.tell(batch, *simulator.evaluate(batch.X))
-            returned = study.front(self.front_size) if self.front_size else study.population()
-        return returned.F[returned.feasible].tolist()
+            while batch := study.ask(self.step or case.population):
+                F, G = simulator.evaluate(batch.X)
+                study.tell(batch, F, G.all(axis=1, keepdims=True) if self.crisp else G)
+            returned = study.population()
+        return {name: measure(name, returned.F[returned.feasible], case) for name in case.measures}
 
 
-def _key(*parts):
-    return ",".join(part if isinstance(part, str) else "{}={}".format(*part) for part in parts)
+def auto(case):
+    return Run(case, "auto", LOW_EFFORT)
+
+
+def _label(name, options):
+    return " ".join([name, *(f"{key}={value}".replace(", ", "/") for key, value in options)])
 
 
 def _tell_shuffled(study, simulator, step, rng):
@@ -78,61 +88,18 @@ def _tell_shuffled(study, simulator, step, rng):
         ids, X, unasked = ids[step:], X[step:], unasked - len(batch)
 
 
-def _pymoo_ctaea(simulator, case, seed):
-    """Its convergence archive, with its own defaults, on our definition of a problem in the unit box."""
-    from pymoo.algorithms.moo.ctaea import CTAEA
-    from pymoo.core.problem import Problem
-    from pymoo.optimize import minimize
-    from pymoo.util.ref_dirs import get_reference_directions
-
-    class Wrapped(Problem):
-        def _evaluate(self, X, out):
-            out["F"], out["G"] = simulator.evaluate(X)
-
-    ours = simulator.problem
-    m = len(ours.objectives)
-    problem = Wrapped(n_var=len(ours.variables), n_obj=m, n_ieq_constr=len(ours.constraints), xl=0, xu=1)
-    algorithm = CTAEA(get_reference_directions("das-dennis", m, n_points=case.population))
-    archive = minimize(problem, algorithm, ("n_eval", case.budget), seed=seed).pop
-    return archive.get("F")[archive.get("CV")[:, 0] <= 0].tolist()
-
-
 @cache
 def true_front(case):
-    """As many points as the MOEA/D-ACDP paper takes."""
-
-    def compute():
-        simulator = case.simulator()
-        return simulator.true_front(1000 if len(simulator.problem.objectives) == 2 else 10_000).tolist()
-
-    return np.array(cached("papers-fronts", case.name, compute))
+    """1,000 points, or on LIR-CMOP with three objectives the 10,000 that the MOEA/D-ACDP paper takes."""
+    size = 10_000 if case.problem in ("LIR-CMOP13", "LIR-CMOP14") else 1000
+    return np.array(cached("papers-fronts", f"{case.name} {size}", lambda: case.simulator().true_front(size).tolist()))
 
 
-def igd(F, case):
-    return analysis.igd(F, true_front(case))
-
-
-def hypervolume_share(F, case):
-    """Of the true front's, up to 1.1 times its nadir point."""
-    front = true_front(case)
-    reference = 1.1 * front.max(axis=0)
-    return analysis.hypervolume(F, reference) / analysis.hypervolume(front, reference)
-
-
-class Scores:
-    """Scores the finished runs, and first makes the missing ones of the seeds up to `last_seed`."""
-
-    def __init__(self):
-        self.last_seed = 0
-        self.counts = set()
-        """The numbers of seeds behind the figures so far."""
-        self._known = {}
-
-    def __call__(self, run, measure=igd, seeds=5):
-        known = self._known.setdefault((run, measure), {})
-        for seed in sorted(set(range(1, seeds + 1)) - set(known)):
-            F = cached("papers", run.key(seed), partial(run, seed) if seed <= self.last_seed else None)
-            if F is not None:
-                known[seed] = measure(F, run.case) if F else np.inf if measure is igd else 0.0
-        self.counts.add(len(known))
-        return list(known.values())
+def measure(name, F, case):
+    """ "igd", "igd+", "hv" at a fixed reference point, or "hv 1.2" at 1.2 times the true front's nadir point."""
+    if name in ("igd", "igd+"):
+        return (analysis.igd if name == "igd" else analysis.igd_plus)(F, true_front(case)) if len(F) else np.inf
+    if name != "hv":
+        return analysis.hypervolume(F, float(name.removeprefix("hv ")) * true_front(case).max(axis=0))
+    # The I-beam has its paper's point. No objective i of a DAS-CMaOP problem exceeds 2i + 1.
+    return analysis.hypervolume(F, [850, 0.0615] if case.problem == "I-beam" else 2 * np.arange(F.shape[1]) + 3)

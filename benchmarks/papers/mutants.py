@@ -23,7 +23,7 @@ MODULES = {
     "ctaea": ["papers._ctaea"],
     "eadmm": ["papers.eadmm._algorithm", "papers.eadmm._local_search"],
     "cic_moead": ["papers.cic_moead._algorithm", "papers.cic_moead._kernels"],
-    "moead_acdp": ["papers._moead_acdp", "baselines._moead"],
+    "moead_acdp": ["papers._moead_acdp", "baselines._moead", ".operators._replacement", ".operators._subproblems"],
     "pps_m2m": ["papers._pps_m2m", "baselines._m2m", "baselines._push_pull"],
 }
 _PAIRS = [
@@ -66,7 +66,14 @@ def passes(method, module=None, tree=None):
             ours = [name for name in sys.modules if name.startswith("asktell.algorithms.") and name != module.__name__]
             for name in (name for name in ours if ".papers." in name or ".baselines." in name):
                 del sys.modules[name]  # so that they import the mutant's names
+            before = dict(vars(module))
             exec(compile(ast.fix_missing_locations(tree), module.__file__, "exec"), vars(module))
+            for names in [vars(other) for name, other in sys.modules.items() if name.startswith("asktell.")]:
+                names |= {
+                    name: vars(module)[name]
+                    for name in before
+                    if callable(names.get(name)) and names[name] is before[name]
+                }
         options = ["-x", "-W", "ignore", "--assert=plain", "-p", "no:cacheprovider", "-o", "addopts=", "--noconftest"]
         code = pytest.main([str(STEPS / f"test_{method}.py"), *options])
     os._exit(code)
@@ -77,7 +84,7 @@ def main():
     importlib.import_module("tests.support.steps")
     for method in sys.argv[1:] or MODULES:
         modules, total, survivors = (
-            [importlib.import_module(f"asktell.algorithms.{it}") for it in MODULES[method]],
+            [importlib.import_module(f".{it}", "asktell.algorithms") for it in MODULES[method]],
             0,
             0,
         )
@@ -92,7 +99,7 @@ def main():
                 total += 1
                 if passes(method, module, tree):
                     survivors += 1
-                    print(f"  {module.__name__.partition('algorithms.')[2]}:{node.lineno}  {before}", flush=True)
+                    print(f"  {module.__name__}:{node.lineno}  {before}", flush=True)
         print(f"{method}: {survivors} of {total} mutants survive", flush=True)
 
 

@@ -37,6 +37,16 @@ def test_a_crash_fails_both_checks_and_a_flight_cut_off_fails_one():
     assert (cut_off.F[1], cut_off.G) == (20, [True, False])
 
 
+def test_checks_per_terrain_rank_two_landings_of_three_above_hovering():
+    lander = adapters.load("lander", terrains=[0, 1, 5], per_terrain=True)
+    assert list(lander.problem.constraints) == ["landed_0", "landed_1", "landed_5"]
+    assert list(adapters.load("lander").problem.constraints) == ["no_crash", "came_to_rest"]
+    steps = [adapters.load("lander", terrains=[terrain])(lander.stock).F[1] for terrain in lander.terrains]
+    for limit in (20, *sorted(steps)[1:]):
+        lander.max_steps = int(limit)
+        assert [taken <= limit for taken in steps] == lander(lander.stock).G
+
+
 def test_a_result_depends_on_neither_order_nor_thread_nor_copy():
     lander = adapters.load("lander", terrains=[4, 1])
     X = np.vstack([np.random.default_rng(0).uniform(0, 2, (5, 12)), list(lander.stock.values())])

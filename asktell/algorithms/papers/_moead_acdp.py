@@ -4,8 +4,17 @@
     study.optimize(simulate)
 
 Fan et al., "MOEA/D with angle-based constrained dominance principle for constrained multi-objective optimization
-problems". Its Algorithm 1 is in _moead.py and its Algorithm 2 is `compete` in operators/_replacement.py;
-docs/algorithms/moead-acdp.md lists where this departs from the paper.
+problems". Its Algorithm 1 is in _moead.py and its Algorithm 2 is `compete` in operators/_replacement.py.
+
+Where it departs from the paper:
+
+- Equation (7) and Algorithm 2: differ from each other. Here: Algorithm 2.
+- Algorithm 2: within θ, a member stays against a child of equal violation. Here: the objectives decide between equal
+  violations, at any angle. Under pass/fail checks most violations are equal.
+- Algorithm 1, line 31: does not say how the archive is kept to a size. Here: at most N: the best in each objective
+  stay, and of the closest pair the one with the larger sum of scaled objectives goes.
+- Differential evolution: does not say what happens at the bounds. Here: values are clipped. A run can then pile its
+  whole population onto a bound, but drawing between the parent and the bound did worse on LIR-CMOP.
 """
 
 import math

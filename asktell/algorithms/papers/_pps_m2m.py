@@ -4,8 +4,28 @@
     study.optimize(simulate)
 
 Fan et al., "Push and pull search embedded in an M2M framework for solving constrained multi-objective optimization
-problems". The sub-populations are in _m2m.py, and the switch and the epsilon schedule in _push_pull.py;
-docs/algorithms/pps-m2m.md lists where this departs from the paper.
+problems". The sub-populations are in _m2m.py, and the switch and the epsilon schedule in _push_pull.py.
+
+Where it departs from the paper, whose code was not available to us:
+
+- Algorithm 4, line 7: draws every mate from the parent's own sub-population. Here: draws 70% from the whole population,
+  as PlatEMO's M2M does. The pull can shrink each sub-population to a cluster, and mating within them leaves the gaps
+  open. `locality=1` gives the paper's rule.
+- Line 8: says only "genetic operators". Here: Liu and Li's crossover and mutation, from M2M. Discrete variables get
+  polynomial mutation, since shrinking steps would freeze them.
+- Lines 16 to 24: never ends a push that has not stalled by T_c. Here: ends it there.
+- Equations (5), (6): measure change against the values themselves, over l generations. Here: against the population's
+  extent, so that an objective's zero does not matter, unless `normalize` is off. l = 20, as in the programs of
+  PPS-MOEA/D.
+- Equation (9): gives cp = 2 and T_c = 80% only for its peers. Here: takes those.
+- Section 3.1: measures directions from zero, unless an objective is negative. Here: from the best values so far.
+- Section 3.2: says once that the smaller crowding distance wins. Here: the larger wins. Ties go to the smaller sum of
+  scaled objectives.
+- More than three objectives: are not considered. Here: crowding distance would favour the designs furthest from the
+  front. Instead, of the pair at the smallest angle, the one further from the ideal point goes.
+- Algorithm 3, line 10: does not say how ε-dominance fills a population. Here: first comes the design nearest the corner
+  of each non-dominated box, then the rest by rank and crowding.
+- Sub-populations: are of one size. Here: differ by one where K does not divide N.
 """
 
 from dataclasses import dataclass

@@ -4,8 +4,8 @@
     study.optimize(simulate)
 
 Xiang, Yang, Huang and Wang, "Handling constrained multi-objective optimization by ignoring constraints and using two
-evolutionary frameworks". The numbers of equations, algorithms and lines are the paper's; docs/algorithms/cic-moead.md
-lists where this departs from it.
+evolutionary frameworks". The numbers of equations, algorithms and lines are the paper's; __init__.py lists
+where this departs from it.
 """
 
 from dataclasses import dataclass

@@ -6,7 +6,7 @@ draws the two together.
 
 Li, Li, Li and Yang, "Evolutionary alternating direction method of multipliers for constrained multi-objective
 optimization with unknown constraints". The numbers of sections and equations are the paper's;
-docs/algorithms/eadmm.md lists where this departs from it.
+__init__.py lists where this departs from it.
 """
 
 import math

@@ -129,11 +129,11 @@ def test_a_tie_in_13_goes_to_the_design_that_dominates():
     assert _ctaea._update_da(scaled, np.array([1, 1]), np.array([0]), WEIGHTS).tolist() == [1]
 
 
-@pytest.mark.parametrize(("generation", "stretch"), [(1, 4**0.1), (299, 4**0.01)])
+@pytest.mark.parametrize(("generation", "stretch"), [(1, 3**0.1), (299, 3**0.01)])
 def test_late_in_a_run_a_stray_hardly_changes_the_proportions_of_the_scale(generation, stretch):
     ctaea = algorithm("ctaea", population=4)
     state = ctaea.start()
     ctaea.select(state, members(EVEN), stream())
     state.generation = generation
-    ctaea.select(state, members([[24, -1e-9], [5, 1], [3, 3], [1, 5]], first_id=4), stream())
-    assert state.span[0] / state.span[1] <= stretch + 1e-6
+    ctaea.select(state, members([[21, -1], [5, 1], [3, 3], [1, 5]], first_id=4), stream())
+    assert state.span[0] / state.span[1] == pytest.approx(stretch)
