@@ -22,7 +22,7 @@ problem = at.Problem(
     constraints={"stress": at.AtMost(120), "stable": at.PassFail()},
 )
 
-with at.Study(problem, "loop.db", budget=1500, seed=1) as study:
+with at.Study(problem, "loop.db", budget=100, seed=1) as study:
     study.reclaim()  # offer again the trial that an interrupted run left open
     while trial := study.ask():
         study.tell(trial, *simulate(**trial.params))

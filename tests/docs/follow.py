@@ -20,6 +20,7 @@ import sys
 import tempfile
 import tomllib
 from pathlib import Path
+from unittest import mock
 
 from asktell.cli import main
 
@@ -49,6 +50,9 @@ class Reader(contextlib.ExitStack):
         self.before = {}
         """By the start of a command, what a person does before typing it."""
         self.languages = {"python": self._python, "console": self._console, "sh": self.shell, "toml": self._toml}
+        self.keys = ""
+        """What the reader types when a command asks."""
+        self._environment = {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
         self._recommended = self._printed = None
         self._address = USUAL_ADDRESS
 
@@ -100,11 +104,16 @@ class Reader(contextlib.ExitStack):
             if line.startswith(start):
                 action()
         program, *arguments = shlex.split(line, comments=True)
+        if program == "export":
+            name = arguments[0].partition("=")[0]
+            self._environment[name] = self.shell(f'{line}\nprintf %s "${name}"')
+            return line, ""
         if program != "asktell" or {"|", ">", "&&"} & set(arguments):
             return line, self.shell(line)
         if arguments[0] == "serve":
             return line, self._serve(line.partition(" #")[0])
-        code, output = printed_by(lambda: main(arguments))
+        with mock.patch("sys.stdin", io.StringIO(self.keys)):
+            code, output = printed_by(lambda: main(arguments))
         assert code == 0, f"{line}\n{output}"
         if arguments[0] == "recommend" and "--json" not in arguments:
             self._recommended = re.search(r"Design (\d+)", output)[1]
@@ -130,14 +139,13 @@ class Reader(contextlib.ExitStack):
         return output
 
     def _start(self, script, screen):
-        path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
         process = subprocess.Popen(
             ["bash", "-e", "-o", "pipefail", "-c", script],
             stdin=subprocess.DEVNULL,
             stdout=screen,
             stderr=subprocess.STDOUT,
             text=True,
-            env=os.environ | {"PATH": path},
+            env=os.environ | self._environment,
             start_new_session=True,
         )
         self.enter_context(process)

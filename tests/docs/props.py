@@ -38,6 +38,18 @@ def for_any_page():
     write({"rest.toml": BEAM, "model.py": model})
 
 
+def cluster(_):
+    """Here the designs are evaluated locally. tests/running/test_cluster.py runs the same example on Slurm."""
+    write({"beam.toml": f'{BEAM}[simulator]\npython = "model.py:evaluate"'})
+    return {"cluster.toml ": "cluster.toml --budget 3 --local "}
+
+
+def command_line(_):
+    program("jq", "jq")
+    write({"measure": script("cat > /dev/null", "echo mass=21.5 load=310 warp=0.2 fits=pass")})
+    return {"create by_hand.toml": "create by_hand.toml --budget 6"}
+
+
 def command(_):
     write(
         {
@@ -74,8 +86,19 @@ def fmu(_):
     shutil.copy("examples/fmu/mount.fmu", ".")
 
 
+def http(_):
+    program("curl", "curl")
+    program("jq", "jq")
+    return {"--host 0.0.0.0": "--host 127.0.0.1"}
+
+
 def postgresql(_):
     return {"postgresql://engineer@server/designs": postgres.new_database()}
+
+
+def study_file(reader):
+    write({"lab.csv": "Cure temp (°C),Strength,Porosity\n80,15,0.9\n100,17,1.2\n120,22,2.4\n"})
+    reader.keys = "oven\n60 to 160\n\nmass\nmin\n\n\n\n12\n"
 
 
 def water(_):
@@ -94,10 +117,14 @@ def workers(_):
 
 
 PROPS = {
+    "docs/cluster.md": cluster,
+    "docs/command-line.md": command_line,
     "docs/command.md": command,
     "docs/command-outputs.md": command_outputs,
     "docs/fmu.md": fmu,
+    "docs/http.md": http,
     "docs/postgresql.md": postgresql,
+    "docs/study-file.md": study_file,
     "docs/water.md": water,
     "docs/workers.md": workers,
 }

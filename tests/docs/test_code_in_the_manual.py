@@ -6,7 +6,6 @@ import re
 import runpy
 import shlex
 import sqlite3
-import tomllib
 from contextlib import closing
 
 import openpyxl
@@ -22,12 +21,10 @@ from tests.support.needs import ROOT, missing
 FLAG = r"(?<!\S)--?[a-z][\w-]*"
 SHELLS = ("console", "sh", "bash")
 WITH_OWN_TEST = ["README.md", "docs/by-hand.md", "docs/storage.md", *(page for page in PAGES if "/tutorials/" in page)]
-ONLY_CHECKED = [
-    *(f"docs/{name}.md" for name in ("cluster", "command-line", "http", "study-file", "web-page", "windows")),
-    *(page for page in PAGES if "/benchmarks/" in page),
-]
+BENCHMARKS = [page for page in PAGES if "/benchmarks/" in page]  # which run for hours
+ONLY_CHECKED = [*BENCHMARKS, "docs/windows.md"]
 FOLLOWED = [page for page in PAGES if BLOCK.search(text_of(page)) and page not in (*WITH_OWN_TEST, *ONLY_CHECKED)]
-INSTALL = blocks("README.md", "sh")[0]  # test_installing.py runs it
+INSTALLING = re.compile(r"^(pip install|python3 -m venv) .*\n", re.MULTILINE)  # see test_installing.py
 MODULES_WITH_EXAMPLES = sorted(
     ".".join(("asktell", *path.relative_to(ROOT).with_suffix("").parts))
     .replace("asktell.asktell", "asktell")
@@ -44,14 +41,13 @@ def commands(page):
     return [shlex.split(line, comments=True) for line in re.findall(r"^(?:\$ )?asktell ([^|&;\n]*)", lines, re.M)]
 
 
-@pytest.mark.parametrize("page", [page for page in pages_with("python") if page in ONLY_CHECKED])
-def test_the_python_of_a_page_runs(page):
-    run_python(page)
-
-
-@pytest.mark.parametrize("page", pages_with("toml"))
-def test_the_toml_of_a_page_can_be_read(page):
-    assert all(tomllib.loads(block) for block in blocks(page, "toml"))
+@pytest.mark.parametrize("page", BENCHMARKS)
+def test_the_benchmarks_and_flags_of_a_page_exist(page):
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "benchmarks").rglob("*.py"))
+    for module, arguments in re.findall(r"python -m (benchmarks[\w.]*)([^`#\n]*)", text_of(page)):
+        path = ROOT / module.replace(".", "/")
+        assert (path / "__main__.py").exists() or path.with_suffix(".py").exists(), module
+        assert [flag for flag in re.findall(FLAG, arguments) if f'"{flag}"' not in source] == [], module
 
 
 @pytest.mark.parametrize("page", [page for page in pages_with(*SHELLS) if commands(page)])
@@ -72,7 +68,7 @@ def test_the_examples_in_docstrings_hold(module):
 def test_a_page_can_be_followed(page):
     for_any_page()
     with Reader() as reader:
-        text = text_of(page).replace(INSTALL, "")
+        text = re.sub(INSTALLING, "", text_of(page))
         for written, here in (PROPS.get(page, lambda _: None)(reader) or {}).items():
             assert written in text
             text = text.replace(written, here)
