@@ -1,6 +1,6 @@
 """`auto` beside Optuna, pymoo and random search, with 100 to 500 evaluations.
 
-python -m benchmarks.auto.small_budgets [engineering] [lander] [--seeds 5] [--gp-seeds 3] [--cached]
+python -m benchmarks.auto.small_budgets [engineering] [lander] [--seeds 5] [--gp-seeds 3] [--methods ...] [--cached]
 
 Optuna's GP sampler needs torch, which is no dependency of the project: install it, or pass --gp-seeds 0.
 """
@@ -61,7 +61,8 @@ def run(method, name, verdict, budget, seed, arguments, in_flight=1):
     else:
         key += f",{budget},{in_flight}"
         job = partial(run_study, simulator, method, verdict=verdict, budget=budget, seed=seed, in_flight=in_flight)
-    result = cached("small-budgets", key, None if arguments.cached else job)
+    wanted = not arguments.cached and method in (arguments.methods or [method])
+    result = cached("small-budgets", key, job if wanted else None)
     return result and (np.array(result["F"][:budget]), np.array(result["feasible"][:budget]))
 
 
@@ -108,6 +109,7 @@ def main():
     parts = {"engineering": engineering, "lander": lander}
     parser = parser_for(__doc__, parts, seeds=5)
     parser.add_argument("--gp-seeds", type=int, default=3)
+    parser.add_argument("--methods", nargs="+", choices=sorted({*PEERS, *LANDER_METHODS}), help="start no others")
     arguments = parser.parse_args()
     for part in arguments.parts:
         parts[part](arguments)

@@ -6,7 +6,7 @@ import numpy as np
 
 from asktell._arrays import Floats, Ints
 from asktell.algorithms.auto._archive import Archive, scale_of
-from asktell.algorithms.auto._methods import CMA, EVOLUTION, MODELS, N_METHODS, RESTART
+from asktell.algorithms.auto._methods import CMA, EVOLUTION, MODELS, N_METHODS, RESTART, SCAN
 from asktell.surrogates._gain import Gain
 
 _PRIOR_RATE, _PRIOR_TRIALS = 0.01, 4.0
@@ -20,6 +20,7 @@ _WORTHWHILE = 0.05  # gains that would not add up to this over the length of the
 _RESOLVED = 2000  # beyond this, gains so small only fill the gaps that the archive leaves in the front
 _NEGLIGIBLE = 1e-13
 _MARGIN = 0.2
+_FAIR_TRIAL = 3000  # trials, after which CMA-ES or scans are sure of only half their share of the work on a front
 
 
 def gains(archive: Archive, new: Archive, rng: np.random.Generator) -> Floats:
@@ -50,6 +51,7 @@ class Credit:
     """Until they are tried, the methods that work near the front are trusted."""
     usual: float = 0.0
     """The reward of a recent success. Gains shrink as a search goes on, so each is weighed against its peers."""
+    ever_tried: Floats = field(default_factory=lambda: np.zeros(N_METHODS))
 
     def note(self, methods: Ints, gained: Floats, position: int) -> None:
         """The root of a gain is its reward, so that steady small gains count beside a rare large one."""
@@ -60,13 +62,19 @@ class Credit:
             self.usual += weight * (float(rewards.sum()) / successes - self.usual)
             rewards /= max(self.usual, (_WORTHWHILE / min(position, _RESOLVED)) ** 0.5)
         fade = np.exp(-len(methods) / (50 + position / 10))
-        self.tried = fade * self.tried + np.bincount(methods, minlength=N_METHODS)
+        counts = np.bincount(methods, minlength=N_METHODS)
+        self.tried, self.ever_tried = fade * self.tried + counts, self.ever_tried + counts
         self.earned = fade * self.earned + np.bincount(methods, rewards, N_METHODS)
 
     def shares(self, least: Floats, patience: float) -> Floats:
         """Each method has its `least` share, and those with one compete for the rest. Restarts need `patience`."""
         rates = (self.earned + _PRIOR_TRIALS * _PRIOR_RATE) / (self.tried + _PRIOR_TRIALS)
-        rates[[CMA, RESTART]] += np.multiply(_RESTART_RATES[self.several], patience**0.5)
+        trust = np.ones(N_METHODS)
+        if self.several and least[EVOLUTION]:
+            # A run for one point of a front needs only so many trials. Filling the whole front can use any number.
+            trust[[CMA, SCAN]] = _FAIR_TRIAL / (_FAIR_TRIAL + self.ever_tried[[CMA, SCAN]])
+            least = least * trust + np.eye(N_METHODS)[EVOLUTION] * (least @ (1 - trust))
+        rates[[CMA, RESTART]] += trust[[CMA, RESTART]] * _RESTART_RATES[self.several] * patience**0.5
         claims = np.square(rates) * (least > 0)
         shares: Floats = least + (1 - least.sum()) * claims / claims.sum()
         return shares

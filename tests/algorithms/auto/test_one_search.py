@@ -141,6 +141,12 @@ def test_restarts_take_over_from_gains_that_would_never_add_up():
     assert shares_after([1e-3] * 4, 2000)[RESTART] < 0.02 < 0.25 < shares_after([1e-9] * 4, 2000)[RESTART]
 
 
+def test_on_a_front_cma_es_keeps_its_share_of_a_long_study_only_by_earning_it():
+    idle, earning = shares_after([1e-4, 0, 0, 0], 80_000), shares_after([1e-4, 0, 0, 1e-3], 80_000)
+    assert 0 < idle[CMA] < 0.03 < 0.15 < earning[CMA]
+    assert idle.sum() == pytest.approx(1)
+
+
 def test_every_run_of_trials_is_shared_out_as_allotted():
     shares = np.array([0.5, 0.3, 0, 0, 0, 0.2, 0, 0, 0])
     for first in (0, 1234, 10**9):
