@@ -35,6 +35,12 @@ def test_the_site_builds_and_its_python_reference_has_everything_public(tmp_path
     assert {name for name in members if "._" not in name} <= entries
     assert set(at.__all__) <= entries | words_in_code(text_of("docs/python.md"))
 
+    assert (
+        re.findall(r'<h\d id="[\w.]+\._\w+"', page + (tmp_path / "simulators.html").read_text(encoding="utf-8")) == []
+    )
+    assert "--skip-bad-rows" in (tmp_path / "commands.html").read_text(encoding="utf-8")
+    assert "POST /api/recommend" in (tmp_path / "routes.html").read_text(encoding="utf-8")
+
     searchable = (tmp_path / "search" / "search_index.json").read_text(encoding="utf-8")
     assert "python.html#asktell.Study.recommend" in searchable
 
