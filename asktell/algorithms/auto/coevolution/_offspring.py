@@ -1,4 +1,9 @@
-"""How `Coevolution` makes a design: from which population, by which move, and whether a model screens it."""
+"""How `Coevolution` makes a design: from which population, by which move, and whether a model screens it.
+
+Crossover suits variables that act independently, and differential steps those that must change together. A step in few
+variables suits many local optima. Scaling all variables towards a bound suits sizing problems, and the guided move, in
+a few variables that the screening models pick, suits problems with many.
+"""
 
 import math
 from typing import NamedTuple
