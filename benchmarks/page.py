@@ -1,6 +1,6 @@
-"""What the web page costs the server, in a short study and in one a hundred times as long.
+"""How long the web page takes to answer in a long study: the server's share, and with --browser the whole wait.
 
-python -m benchmarks.page [--results 100000] [--objectives 2 5]
+python -m benchmarks.page [--results 100000] [--objectives 2 5] [--browser]
 """
 
 import argparse
@@ -13,6 +13,8 @@ import httpx
 import numpy as np
 
 import asktell as at
+from tests.support.browser import chromium, visit
+from tests.support.page import go_to
 from tests.support.serving import serving
 
 VARIABLES, ROUNDS, BATCH = 10, 5, 10_000
@@ -35,17 +37,17 @@ def fill(path, objectives, count):
         study.mark(ROUNDS, "baseline")
 
 
-class Visit:
-    """Sends what the page sends, and keeps the CPU time of each kind of request."""
+class Requests:
+    """Sends what the page sends, and keeps the CPU time and the wall time of each kind of request."""
 
     def __init__(self, client, objectives):
         self.client, self.seconds = client, {}
         self.names = [f"f{number}" for number in range(objectives)]
 
     def call(self, kind, path, body=None):
-        start = time.process_time()
+        cpu, wall = time.process_time(), time.perf_counter()
         reply = self.client.get(path) if body is None else self.client.post(path, json=body)
-        self.seconds.setdefault(kind, []).append(time.process_time() - start)
+        self.seconds.setdefault(kind, []).append((time.process_time() - cpu, time.perf_counter() - wall))
         assert "faults" not in reply.raise_for_status().json(), reply.text
         return reply
 
@@ -58,7 +60,7 @@ class Visit:
         told = dict(zip([*self.names, "g0"], map(repr, values), strict=True))
         filters = [{"column": "f0", "low": 0.1, "high": 0.5}, {"column": "x5", "high": 0.9 - 0.1 * trial.id}]
         self.call("Poll", "work?rows=25")
-        assert self.call("Save a result", "save", {"id": trial.id, "values": told}).json()["entry"]
+        entry = self.call("Save a result", "save", {"id": trial.id, "values": told}).json()["entry"]
         self.look("Redraw after a new result")
         self.look("Filter", filters=filters)
         self.look("Sort", sort="x3", page=trial.id)
@@ -66,43 +68,82 @@ class Visit:
         self.call("Show a design", f"design?id={100 + trial.id}")
         self.call("Recommend and compare", "decide", {"weights": {"f0": 1 + trial.id, "f1": 2}})
         self.call("The same, within filters", "decide", {"filters": filters})
+        self.call("The same, by estimates", "decide", {"estimated": True})
         self.call(
             "Move in the profiler", "profile", {"design": {"x": x}, "move": {"name": "x0", "position": trial.x[0]}}
         )
+        self.call("Undo", "undo", {"id": trial.id, "event": entry["event"]})
+        self.look("Redraw after an undo")
+        self.call("Move in the profiler after an undo", "profile", {"design": {"x": x}})
 
 
-def measure(path, objectives):
+# From the event until a frame has been painted after the part has changed.
+WAIT = """async ([control, value, part]) => {
+  const deep = { childList: true, subtree: true };
+  const changed = new Promise((done) => new MutationObserver(done).observe(document.querySelector(part), deep));
+  const [start, it] = [performance.now(), document.querySelector(`[aria-label="${control}"]`)];
+  if (value === null) it.click();
+  else (it.value = value), it.dispatchEvent(new Event(it.type === "range" ? "input" : "change"));
+  await changed;
+  await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  return performance.now() - start;
+}"""
+
+
+def in_browser(url):
+    steps = {
+        "Explore": ("#progress .main-svg", {
+            "sort": lambda turn: (f"Sort by x{turn}", None, "#results"),
+            "change an axis": lambda turn: ("X axis", f"x{turn}", "#scatter"),
+        }),
+        "Decide": (".comparison", {"weigh": lambda turn: ("Weight of f0", turn, "#comparison")}),
+        "Predict": (".curve", {"move in the profiler": lambda turn: ("Move x0", 30 * turn, "#profiler")}),
+    }  # fmt: skip
+    waits = {}
+    with chromium() as browser, visit(browser, url) as page:
+        for tab, (ready, actions) in steps.items():
+            go_to(page, tab)
+            page.locator(ready).first.wait_for(timeout=600_000)
+            for name, action in actions.items():
+                wait = statistics.median(page.evaluate(WAIT, list(action(turn))) for turn in range(ROUNDS))
+                waits[f"In Chromium: {name}"] = f"{wait:,.0f}"
+    return waits
+
+
+def measure(path, objectives, browser):
     with (
         at.Study.load(path) as study,
         serving(study) as url,
         httpx.Client(base_url=f"{url}/page/", trust_env=False, timeout=600) as client,
     ):
-        visit = Visit(client, objectives)
-        sent = len(visit.look("First look (once)").content)
-        visit.call("Fitting the models (once)", "importance")
+        requests = Requests(client, objectives)
+        sent = len(requests.look("First look (once)").content)
+        requests.call("Fitting the models (once)", "importance")
         x = client.post("profile", json={"design": {}}).json()["x"]
         for trial in study.pending():
-            visit.work_on(trial, x)
-        times = {kind: f"{1000 * statistics.median(seconds):,.0f} ms" for kind, seconds in visit.seconds.items()}
-        return (
-            {"Front": f"{len(study._ledger.overview().best):,}"} | times | {"Sent for a redraw": f"{sent // 1000} kB"}
-        )
+            requests.work_on(trial, x)
+        medians = {kind: 1000 * np.median(seconds, axis=0) for kind, seconds in requests.seconds.items()}
+        sizes = {"Designs on the front": f"{len(study.front()):,}", "Sent for a redraw": f"{sent // 1000} kB"}
+        times = {kind: f"{cpu:,.0f} ({wall:,.0f})" for kind, (cpu, wall) in medians.items()}
+        return sizes | times | (in_browser(url) if browser else {})
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--results", type=int, default=100_000)
     parser.add_argument("--objectives", type=int, nargs="+", default=[2, 5], choices=range(2, 8))
+    parser.add_argument("--browser", action="store_true")
     options, columns = parser.parse_args(), []
-    cases = [(m, n) for m in options.objectives for n in (options.results // 100, options.results)]
     with tempfile.TemporaryDirectory() as folder:
-        for turn, (objectives, count) in enumerate([(3, 120), *cases]):  # the first only loads the libraries
-            fill(path := Path(folder, f"{turn}.db"), objectives, count)
-            columns.append({"Objectives": str(objectives), "Results": f"{count:,}"} | measure(path, objectives))
+        fill(path := Path(folder, "warm.db"), 3, 30)
+        measure(path, 3, browser=False)  # only loads the libraries
+        for objectives in options.objectives:
+            fill(path := Path(folder, f"{objectives}.db"), objectives, options.results)
+            columns.append(measure(path, objectives, options.browser))
+    print(f"{options.results:,} results. Milliseconds of CPU time (and of wall time), the median of {ROUNDS}.\n")
+    print(f"| Objectives | {' | '.join(map(str, options.objectives))} |\n|---|{'---|' * len(columns)}")
     for name in columns[0]:
-        print(f"| {name} | {' | '.join(column[name] for column in columns[1:])} |")
-        if name == "Objectives":
-            print(f"|{'---|' * len(columns)}")
+        print(f"| {name} | {' | '.join(column[name] for column in columns)} |")
 
 
 if __name__ == "__main__":

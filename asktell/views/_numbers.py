@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from asktell.insight._outputs import Limits
 from asktell.problem._problem import Problem
+from asktell.problem._variables import Real
 
 ABSENT = "\u2013"
 _DIGITS, _MOST_DIGITS = 4, 15
@@ -24,11 +25,12 @@ def number(value: float, *beside: float, digits: int = _DIGITS) -> str:
     return text.rstrip("0").removesuffix(".") if "." in text else text
 
 
-def column(values: Sequence[float], *beside: float, step: float | None = None) -> list[str]:
-    """With their decimal points in line, unless their sizes are too far apart for that."""
+def column(values: Sequence[float], *beside: float, step: float | None = None, linear: bool = False) -> list[str]:
+    """With their decimal points in line, unless their sizes are far apart and the scale is not `linear`."""
     finite = [value for value in values if math.isfinite(value)]
     sizes = sorted(abs(value) for value in finite if value)
-
+    if linear:
+        sizes = [max(size, sizes[-1] / 10) for size in sizes]
     texts = [stated(value) if step else number(value, *beside) for value in values]
     if not sizes or sizes[0] < _PLAIN[0] or sizes[-1] >= min(_PLAIN[1], 1000 * sizes[0]):
         return texts
@@ -46,6 +48,10 @@ def column(values: Sequence[float], *beside: float, step: float | None = None) -
         else text
         for value, text in zip(values, texts, strict=True)
     ]
+
+
+def settings_column(variable: Real, values: Sequence[float]) -> list[str]:
+    return column(values, step=variable.step, linear=not variable.log)
 
 
 def _exponent(value: float) -> int:

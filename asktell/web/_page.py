@@ -15,7 +15,6 @@ from asktell.ledger._ledger import Ledger
 from asktell.ledger._results import Results
 from asktell.sheets._writing import to_bytes
 from asktell.tables._columns import Columns as Headings
-from asktell.views import _summary
 from asktell.views._assets import asset, page_files, plotly_script, title_of
 from asktell.views.figures import _measured
 from asktell.views.page import _decide, _explore, _predict, _work
@@ -90,16 +89,17 @@ def _add_views(router: APIRouter, ledger: Ledger, insight: Insight) -> None:
     def progress() -> Reply:
         overview = ledger.overview()
         figures = {"progress": _measured.progress(overview), "constraints": _measured.constraints(overview)}
-        return Reply({"figures": figures, "improvement": _summary.improvement_in_words(improvement(overview))})
+        return Reply(
+            {"figures": figures, "improvement": _measured.outlook(overview, improvement(overview), figures["progress"])}
+        )
 
     @router.get("/importance")
     def importance() -> Reply:
-        try:
-            return Reply(_predict.importance_view(insight))
-        except StorageError:
-            raise
-        except AskTellError as error:  # too few results, which is no fault of the request
-            return Reply({"notice": str(error)})
+        return _by_models(lambda: _predict.importance_view(insight))
+
+    @router.get("/luck")
+    def luck(id: Id) -> Reply:
+        return _by_models(lambda: {"warnings": _predict.luck_of(ledger.overview(), insight, id)})
 
     @router.post("/profile")
     def profile(form: _profiler.Profile) -> Reply:
@@ -181,6 +181,15 @@ def _answer(action: Callable[..., dict[str, Any] | None], *arguments: Any) -> Re
         raise
     except AskTellError as error:
         return Reply({"faults": [{"field": None, "text": str(error)}]})
+
+
+def _by_models(view: Callable[[], dict[str, Any]]) -> Reply:
+    try:
+        return Reply(view())
+    except StorageError:
+        raise
+    except AskTellError as error:  # too few results, which is no fault of the request
+        return Reply({"notice": str(error)})
 
 
 def _file(content: bytes) -> Response:

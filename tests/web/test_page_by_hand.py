@@ -57,6 +57,7 @@ def test_a_study_from_the_first_ask_to_the_chosen_design_and_its_report(browser,
         expect(page.locator("#queue td")).to_have_text(["0.5", "0.3", "0.2", "110", "none", "\u2013"])
         ask(page, 16)
         expect(page.locator("#round.wide form")).to_have_count(16)
+        assert len({cell.bounding_box()["height"] for cell in page.locator("#round dd").all()[:30]}) == 1  # none wraps
         expect(page.locator("#round .headings")).not_to_contain_text("cost")
 
         measured = measure(TODAY)
@@ -131,12 +132,15 @@ def test_a_study_from_the_first_ask_to_the_chosen_design_and_its_report(browser,
         press(page.locator("#comparison"), "Choose: design 16")
         chosen = page.locator("#comparison tr", has_text="MPa").locator("td.chosen")
         gain = 100 * (measure(queued)["strength"] + 0.1) / measure(TODAY)["strength"] - 100
-        expect(chosen).to_contain_text(f"± 0.14+{gain:.3g}%, better")
+        expect(chosen).to_contain_text(f"± 0.14+{gain:.2g}%, better")
         expect(page.locator("#comparison th.chosen")).to_contain_text("mean of 2 results")
         assert study.marks() == {"baseline": 0, "chosen": 16}
         report = downloaded(page, page, "Download the report", tmp_path)
     with visit(browser, report.as_uri(), offline=True) as page:
         expect(page.locator("h1")).to_contain_text("paint")
+        expect(page.locator(".opening h2")).to_have_text("Design 16")
+        expect(page.locator(".lead")).to_contain_text(f"(design 0), strength is {gain:.2g}% higher")
+        expect(page.locator(".points")).to_contain_text("It was evaluated 2 times, and passed every time.")
 
 
 def test_conditions_own_results_and_a_value_that_is_meant(browser):

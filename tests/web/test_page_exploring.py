@@ -58,6 +58,7 @@ def test_filters_and_picks_show_in_the_plot_the_lines_the_table_and_the_export(b
         grip.scroll_into_view_if_needed()
         drag(page, middle(grip) - [0, 20], middle(grip) - [0, 200])
         expect_rows(page, [3, 4])
+        expect(page.get_by_label("mass to")).to_have_value("")
         page.get_by_label("Filter by").select_option("note")
         page.get_by_label("rig A").click()
         expect_rows(page, [3])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import asktell as at
-from asktell.views.page import _decide, _explore, _work
+from asktell.views.page import _decide, _explore, _predict, _work
 from asktell.views.page._columns import Columns, Filter
 from asktell.web.forms import _result, _revision
 from asktell.web.forms._fields import Faults
@@ -83,6 +83,32 @@ def test_filters_and_weights_recommend_what_python_does():
     assert f"Not drawn: {len(ids)} designs" in view["scatter"]["caption"]
 
 
+def test_an_outlier_does_not_squeeze_a_parallel_axis_and_log_scales_apply_there_too():
+    study = study_of([[1, 4], [2, 2], [4, 1], [5, 5], [3, 900]])
+    near, whole = (
+        explore(study, "f0", "f1", axes=["f0", "f1"], logarithmic=["f0"], near_front=it)["parallel"]["scales"]
+        for it in (True, False)
+    )
+    assert (near[1]["range"], near[1]["ends"], whole[1]["range"]) == ([1, 5], ["1", "≥ 5"], [1, 900])
+    assert [scale["log"] for scale in near] == [True, False]
+
+
+def test_the_table_keeps_decimal_points_in_line():
+    study = at.Study(at.Problem({"x": at.Real(0, 1)}, {"y": at.Minimize(at_most=30)}), budget=1)
+    study.tell([[3e-6], [0.25], [0.71234567]], [[2.5], [12.34567], [30.00001]])
+    rows = explore(study, "x", "y")["table"]["rows"]
+    assert [row[2:] for row in rows] == [("2.50", "0.0000"), ("12.35", "0.2500"), ("30.00001", "0.7123")]
+
+
+@pytest.mark.parametrize("noise", [0, 5])
+def test_a_recommendation_that_owes_its_place_to_noise_is_called_lucky(noise):
+    study, random = at.Study(at.Problem({"x": at.Real(0, 1)}, {"gain": "max"}), budget=1), np.random.default_rng(0)
+    X = random.random((60, 1))
+    study.tell(X, 80 - 100 * (X - 0.6) ** 2 + noise * random.normal(size=X.shape))
+    sentences = _predict.luck_of(study._ledger.overview(), study._insight, decide(study)["recommended"])
+    assert ["may be luck" in it for it in sentences] == [True] * bool(noise)
+
+
 def test_a_partial_result_is_corrected_only_by_someone_who_saw_it():
     study = paint_study()
     trial = study.ask()
@@ -108,6 +134,18 @@ def revised(study, edits, new=(), rules=None):
 @pytest.mark.parametrize("problem", [BEAM, PAINT, at.Problem.box([1e-9], [1 / 3], 2, 1)])
 def test_a_form_left_alone_revises_nothing(problem):
     assert revised(at.Study(problem, budget=1, algorithm="random"), {})["changes"] == []
+
+
+def test_a_revision_adds_formulas_conditions_and_ordered_values():
+    study = paint_study(5)
+    new = [
+        {"name": "coats", "new": "ordinal", "fields": {"values": "1; 2; 4", "when": "cure > 100", "fill": "2"}},
+        {"name": "value", "new": "max", "fields": {"formula": "strength / cost"}},
+    ]
+    revised(study, {}, new)
+    assert study._ledger.problem.variables["coats"] == at.Ordinal([1, 2, 4], when="cure > 100")
+    F = study.results().F
+    assert F[:, 3] == pytest.approx(F[:, 0] / F[:, 1])
 
 
 def test_a_revision_changes_adds_and_drops():

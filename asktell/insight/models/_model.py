@@ -160,6 +160,10 @@ class Model:
         """Whether the output was the same in every result."""
         return name in self._unvaried
 
+    def is_noisy(self, name: str) -> bool:
+        model = self._models.get([output.name for output in self.outputs].index(name))
+        return isinstance(model, Measured) and model.is_noisy
+
     @one_thread()
     def medians(self, X: Floats) -> Floats:
         """`Y` as predicted, without its spread, which costs most. For a check it is the chance of passing."""

@@ -1,6 +1,7 @@
 """What the models say matters. An output whose model is poor is in none of these figures."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -50,18 +51,24 @@ def importance_figure(findings: Findings) -> Figure:
 
 
 def _headings(columns: list[str], rows: list[str], pixels: int, characters: int) -> dict[str, Any]:
-    """The columns' names stand upright where they would not fit side by side."""
+    """The columns' names take up to three lines, and stand upright where even those would not fit side by side."""
 
-    def listing(names: list[str], **settings: Any) -> dict[str, Any]:
-        ticks = {"tickvals": list(range(len(names))), "ticktext": [label(name, characters) for name in names]}
+    def listing(lines: list[list[str]], **settings: Any) -> dict[str, Any]:
+        texts = ["<br>".join(label(line, characters) for line in name) for name in lines]
+        ticks = {"tickvals": list(range(len(lines))), "ticktext": texts}
         return axis("", showgrid=False, fixedrange=True, ticklabeloverflow="allow", **ticks, **settings)
 
     across, down = (_CHARACTER_PIXELS * min(max(map(len, names)), characters) for names in (columns, rows))
-    upright = across * len(columns) > pixels - down
+    room = int((pixels - down) / len(columns) / _CHARACTER_PIXELS)
+    wrapped = [textwrap.wrap(name, max(room, 1), break_long_words=False) or [name] for name in columns]
+    upright = any(len(lines) > 3 or min(max(map(len, lines)), characters) > room for lines in wrapped)
+    heading = across + 24 if upright else 20 + 16 * max(map(len, wrapped))
     return {
-        "xaxis": listing(columns, side="top", tickangle=-90 if upright else 0, ticks=""),
-        "yaxis": listing(rows, autorange="reversed", ticks="outside", tickcolor="white"),
-        "height": (across + 24 if upright else 36) + 32 * len(rows) + 40 * (len(rows) < 3),
+        "xaxis": listing(
+            [[name] for name in columns] if upright else wrapped, side="top", tickangle=-90 * upright, ticks=""
+        ),
+        "yaxis": listing([[name] for name in rows], autorange="reversed", ticks="outside", tickcolor="white"),
+        "height": heading + 32 * len(rows) + 40 * (len(rows) < 3),
     }
 
 

@@ -7,10 +7,13 @@ import numpy as np
 from asktell._arrays import Ints
 from asktell.analysis._convergence import hypervolume_shares, worth_a_look
 from asktell.insight._outputs import outputs_of
+from asktell.ledger._improvement import Improvement
 from asktell.ledger._overview import Overview
 from asktell.ledger._pooling import unfinished
-from asktell.views import _plotly
+from asktell.tables._text import counted
+from asktell.views import _plotly, _summary
 from asktell.views._findings import BASELINE, Findings
+from asktell.views._numbers import percent
 from asktell.views._plotly import Figure
 from asktell.views.figures._front import front_figure
 from asktell.views.figures._kinds import MARKERS, every_nth, sample
@@ -18,6 +21,7 @@ from asktell.views.figures._quantity import quantity
 
 _STEPS = 200
 _CANDIDATES = 5000
+_SLOW = 0.01
 
 
 def front(findings: Findings) -> Figure:
@@ -74,3 +78,21 @@ def progress(overview: Overview, starred: Mapping[str, int] | None = None) -> Fi
             found = _plotly.moment(f"{kind} design", row + 1, len(rows.ids), MARKERS[kind]["color"])
             made["layout"].setdefault("shapes", []).append(found)
     return made
+
+
+def outlook(overview: Overview, trend: Improvement, curve: Figure) -> str | None:
+    """Whether more budget would help, given the figure of `progress`. None while it is too early to say."""
+    single = len(overview.problem.objectives) == 1
+    if trend.improving and not single and (slowly := _slowly(curve["data"][0]["x"], curve["data"][0]["y"])):
+        return slowly
+    return _summary.improvement_in_words(trend, "The best result" if single else "The front")
+
+
+def _slowly(counts: list[int], quality: list[float]) -> str | None:
+    """A continuous front gains designs for ever, which is no reason to pay for them."""
+    start = int(0.8 * (len(counts) - 1))
+    if (gain := 1 - quality[start]) >= _SLOW:
+        return None
+    latest = counted(counts[-1] - counts[start], "result")
+    added = f"added {percent(100 * gain) if gain else 'nothing'} to its quality"
+    return f"The front still improves, but slowly: the last {latest} {added}, so expect little from more budget."

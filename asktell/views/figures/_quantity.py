@@ -77,7 +77,6 @@ class Quantity:
         return [
             {
                 "type": "line",
-                "layer": "below",
                 f"{own}ref": along,
                 f"{other}ref": f"{across} domain",
                 f"{own}0": value,

@@ -12,12 +12,13 @@ import numpy as np
 from asktell import _checks
 from asktell._arrays import Bools, Floats, Ints
 from asktell._errors import AskTellError, show
-from asktell.insight._outputs import outputs_of
+from asktell.insight._outputs import Output, outputs_of
 from asktell.ledger._judging import flagged
 from asktell.ledger._overview import Overview
 from asktell.problem._variables import Integer, Real, is_indexed
 from asktell.tables import _values
-from asktell.views._numbers import ABSENT
+from asktell.views._numbers import ABSENT, settings_column
+from asktell.views._numbers import column as aligned
 from asktell.views.page._wording import record_text
 
 STATES = ("on the front", "feasible", "infeasible", "partial", "outside the problem")
@@ -32,6 +33,13 @@ class Column:
     written: Callable[[float], str] = _values.measurement
     missing: str = ""
     whole: bool = False
+    aligned: Callable[[list[float]], list[str]] | None = None
+    """Writes several values with the same decimals."""
+
+    def texts(self, rows: Ints) -> list[str]:
+        if self.labels is None and self.aligned is not None:
+            return self.aligned(self.values[rows].tolist())
+        return [self.text(row) for row in rows.tolist()]
 
     def text(self, row: int) -> str:
         if math.isnan(value := float(self.values[row])):
@@ -75,7 +83,7 @@ class Columns:
         makers: dict[str, Callable[[], Column]] = {self.id: partial(_counts, self.ids), self.status: self._status}
         if len(rows) < len(first):
             makers[self.repeats] = lambda: _counts(np.bincount(first)[self.rows])
-        makers |= {it.name: partial(self._output, place, it.is_check) for place, it in enumerate(outputs_of(problem))}
+        makers |= {it.name: partial(self._output, place, it) for place, it in enumerate(outputs_of(problem))}
         makers |= {name: partial(self._variable, place) for place, name in enumerate(problem.variables)}
         makers |= {name: partial(self._record, name) for name in problem.records}
         self._makers = makers | ({self.note: self._notes} if overview.rows.notes else {})
@@ -117,10 +125,11 @@ class Columns:
         states[overview.best] = FRONT
         return Column(states[self.rows].astype(float), STATES)
 
-    def _output(self, place: int, is_check: bool) -> Column:
+    def _output(self, place: int, output: Output) -> Column:
         rows = self.overview.pooled.rows
         values = rows.F[:, place] if place < rows.F.shape[1] else rows.G[:, place - rows.F.shape[1]]
-        return Column(values[self.rows], ("fail", "pass") if is_check else None)
+        labels = ("fail", "pass") if output.is_check else None
+        return Column(values[self.rows], labels, aligned=lambda some: aligned(some, *output.limits))
 
     def _variable(self, place: int) -> Column:
         problem, X = self.overview.problem, self.overview.rows.X
@@ -131,8 +140,11 @@ class Columns:
         if is_indexed(variable):
             count = max(int(designs.levels[place]), int(X[:, place].max(initial=0)) + 1)  # some may have been removed
             return Column(values, [str(designs.value(place, it)) for it in range(count)], missing=ABSENT)
-        written = partial(_values.setting, variable) if isinstance(variable, Real) else "{:.15g}".format
-        return Column(values, None, written, ABSENT, isinstance(variable, Integer))
+        if isinstance(variable, Real):
+            return Column(
+                values, None, partial(_values.setting, variable), ABSENT, aligned=partial(settings_column, variable)
+            )
+        return Column(values, None, "{:.15g}".format, ABSENT, isinstance(variable, Integer))
 
     def _record(self, name: str) -> Column:
         details = self.overview.rows.details

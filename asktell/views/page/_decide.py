@@ -17,10 +17,10 @@ from asktell.ledger.forms._requests import objection
 from asktell.ledger.forms._targets import look_up
 from asktell.storage._contract import FAILED, PENDING, TOLD, WITHDRAWN
 from asktell.tables._text import counted
-from asktell.tables._values import measurement
+from asktell.views._numbers import number, percent
 from asktell.views.figures import _measured
 from asktell.views.page._columns import FEASIBLE, FRONT, OUTSIDE, Columns, Filter
-from asktell.views.page._wording import rounded, settings
+from asktell.views.page._wording import settings
 from asktell.views.page._work import entry_of, reasons, row_of
 
 _MOST_DESIGNS, _MOST_REPEATS, _WORTH_A_LOOK = 12, 20, 5
@@ -43,9 +43,10 @@ def decide_view(
         for label, trial in sorted(marks.items(), key=lambda it: (it[0] != "baseline", it[0] != "chosen"))
     ]
     warnings: list[str] = []
+    recommended = None
     try:
-        trial, advice = _recommended(columns, insight, front, filters, weights, estimated)
-        named.append((trial, "recommended"))
+        recommended, advice = _recommended(columns, insight, front, filters, weights, estimated)
+        named.append((recommended, "recommended"))
         warnings = list(insight.model(fresh=False).warnings.values()) if estimated else []
     except AskTellError as error:
         advice = str(error)
@@ -61,7 +62,7 @@ def decide_view(
             tags.setdefault(row, []).extend([tag] if tag else [])
     designs = [_compared(columns, row, marks) | {"tags": tags[row]} for row in list(tags)[:_MOST_DESIGNS]]
     more = f"The first {_MOST_DESIGNS} are shown." if len(tags) > _MOST_DESIGNS else ""
-    return {"advice": advice, "warnings": warnings, "designs": designs, "caption": more}
+    return {"advice": advice, "recommended": recommended, "warnings": warnings, "designs": designs, "caption": more}
 
 
 def _front_within(columns: Columns, filters: list[Filter]) -> Ints:
@@ -137,8 +138,8 @@ def _output(output: Output, design: Assessment) -> dict[str, Any]:
         passes = f"{round(it.value * it.count)} of {it.count} passed" if it.count > 1 else None
         return {"text": "pass" if it.value == 1 else "fail", "spread": passes, "broken": it.value < 1}
     return {
-        "text": rounded(it.value, it.std),
-        "spread": f"± {measurement(it.std, 2)}" if it.std > 0 else None,
+        "text": number(it.value, it.limit, it.value - it.change),
+        "spread": f"± {number(it.std, digits=2)}" if it.std > 0 else None,
         "change": _change(it),
         "better": it.better,
         "margin": margin_text(it.margin, it.margin_percent),
@@ -150,18 +151,14 @@ def _output(output: Output, design: Assessment) -> dict[str, Any]:
 def _change(it: Reading) -> str | None:
     if not math.isfinite(it.change) or not it.change:
         return None
-    size = (
-        f"{measurement(abs(it.change_percent), 3)}%"
-        if math.isfinite(it.change_percent)
-        else measurement(abs(it.change), 3)
-    )
-    return ("+" if it.change > 0 else "\u2212") + size
+    size = percent(it.change_percent) if math.isfinite(it.change_percent) else number(abs(it.change), digits=3)
+    return ("+" if it.change > 0 else "\u2212") + size.replace("under ", "<")
 
 
-def margin_text(margin: float, percent: float = math.nan) -> str | None:
+def margin_text(margin: float, share: float = math.nan) -> str | None:
     if math.isnan(margin):
         return None
-    size = measurement(abs(margin), 3) + (f" ({measurement(abs(percent), 2)}%)" if math.isfinite(percent) else "")
+    size = number(abs(margin), digits=3) + (f" ({percent(share)})" if math.isfinite(share) and margin else "")
     return f"{size} to spare" if margin > 0 else f"misses by {size}" if margin else "on the limit"
 
 

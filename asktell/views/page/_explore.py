@@ -8,6 +8,7 @@ import numpy as np
 from asktell._arrays import Bools, Floats, Ints
 from asktell.tables._text import counted
 from asktell.views import _summary
+from asktell.views._numbers import number
 from asktell.views._plotly import range_ends
 from asktell.views.figures._kinds import SURROUNDINGS, every_nth
 from asktell.views.page._columns import FRONT, Column, Columns, Filter
@@ -51,7 +52,7 @@ def explore_view(columns: Columns, look: Look, marks: dict[str, int]) -> dict[st
         "picked": columns.ids[picked].tolist(),
         "marks": {label: int(columns.ids[row]) for label, row in marked.items()},
         "scatter": _scatter(columns, look, kept, named),
-        "parallel": _parallel(columns, [name for name in look.axes if name in used], kept, named),
+        "parallel": _parallel(columns, look, kept, named),
         "table": _table(columns, [name for name in listed if name is not None], look, kept, picked),
     }
 
@@ -139,15 +140,33 @@ def _scatter_caption(drawn: int, inside: int, undrawable: int, look: Look) -> st
     return sample + (f"Not drawn: {counted(undrawable, 'design')} with {why} here." if undrawable else "")
 
 
-def _parallel(columns: Columns, axes: list[str], kept: Bools, named: Ints) -> dict[str, Any]:
-    on_front = columns[columns.status].values == FRONT
+def _parallel(columns: Columns, look: Look, kept: Bools, named: Ints) -> dict[str, Any]:
+    axes, on_front = [name for name in look.axes if name in columns.names], columns[columns.status].values == FRONT
     front, *others = (np.flatnonzero(kind) for kind in (kept & on_front, kept & ~on_front, ~kept))
     F = columns.overview.minimised[columns.rows[front]]
     extremes = front[F.argmin(axis=0)] if len(front) else front
     rows = np.unique(np.concatenate([named, extremes, *(every_nth(it, _LINES) for it in (front, *others))]))
     drawn, total = int(kept[rows].sum()), int(kept.sum())
+    scales = [_scale(columns, name, look, on_front, named) for name in axes]
     caption = f"{drawn:,} of {total:,} designs are drawn." if drawn < total else ""
-    return _sample(columns, axes, rows, kept) | {"axes": axes, "caption": caption}
+    return _sample(columns, axes, rows, kept) | {"axes": axes, "scales": scales, "caption": caption}
+
+
+def _scale(columns: Columns, name: str, look: Look, on_front: Bools, named: Ints) -> dict[str, Any]:
+    """Values far from the front lie on the end of their axis, whose label then says so."""
+    column = columns[name]
+    if column.labels is not None or not (known := np.isfinite(column.values)).any():
+        return {"range": _described(column)["range"], "ends": ["", ""], "log": False}
+    least, most = float(column.values[known].min()), float(column.values[known].max())
+    log = name in look.logarithmic and least > 0
+    if look.near_front and name in columns.overview.problem.objectives:
+        values = _scaled(column, log)
+        far = _far_from(values[on_front], values)
+        far[named] = False
+        known &= ~far
+    low, high = float(column.values[known].min()), float(column.values[known].max())
+    ends = [number(low), number(high)] if log else range_ends(low, high)
+    return {"range": [low, high], "ends": ["≤ " * (least < low) + ends[0], "≥ " * (most > high) + ends[1]], "log": log}
 
 
 def _sample(columns: Columns, names: list[str], rows: Ints, kept: Bools) -> dict[str, Any]:
@@ -184,7 +203,7 @@ def _table(columns: Columns, names: list[str], look: Look, kept: Bools, picked: 
         "words": [columns[name].labels is not None for name in names],
         "ids": columns.ids[shown].tolist(),
         "pinned": len(elsewhere),
-        "rows": [[columns[name].text(row) for name in names] for row in shown.tolist()],
+        "rows": list(zip(*(columns[name].texts(shown) for name in names), strict=True)),
         "page": page,
         "pages": pages,
         "caption": caption + (". Repeats count as one, with their mean." if results > len(columns.ids) else ""),

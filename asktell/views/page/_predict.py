@@ -1,19 +1,24 @@
 """What the models say: which variables matter, and the profiler's curves through one design."""
 
+import math
 from typing import Any
 
 from asktell._arrays import Floats
+from asktell.insight._assessment import assess
 from asktell.insight._insight import Insight
 from asktell.insight._outputs import Output, outputs_of
 from asktell.insight._prediction import Estimate
+from asktell.ledger._overview import Overview
 from asktell.ledger.forms._requests import objection
 from asktell.problem._variables import Choice, Ordinal
-from asktell.tables._values import measurement
 from asktell.views._numbers import chance as chance_text
+from asktell.views._numbers import column as aligned
+from asktell.views._numbers import number
 from asktell.views.page._decide import margin_text
-from asktell.views.page._wording import field_text, finite, numbers, rounded, settings
+from asktell.views.page._wording import field_text, finite, numbers, settings
 
 _VARIABLES, _OUTPUTS = 15, 24
+_NOTABLE = 0.002
 
 
 def importance_view(insight: Insight) -> dict[str, Any]:
@@ -74,20 +79,39 @@ def profile_view(insight: Insight, x: Floats) -> dict[str, Any]:
     }
 
 
+def luck_of(overview: Overview, insight: Insight, trial: int) -> list[str]:
+    """A sentence for each objective in which the design measured better than a sound model can believe."""
+    design, model = assess(overview, trial, None), insight.model(fresh=False)
+    expected, sentences = model.predict(design.repeats.X[:1]).outputs, []
+    for name, sense in overview.problem._outputs.senses.items():
+        value, low, high = design.outputs[name].value, float(expected[name].low[0]), float(expected[name].high[0])
+        gain = {"min": low - value, "max": value - high}.get(sense, 0.0)
+        if model.is_noisy(name) and name not in model.warnings and gain > _NOTABLE * abs(value):
+            sentences.append(
+                f"Its {name} of {number(value, low, high)} may be luck: without noise, the models expect "
+                f"{' to '.join(aligned([low, high]))}. Go by their estimates, or ask for a repeat."
+            )
+    return sentences
+
+
 def _band(estimate: Estimate) -> dict[str, Any]:
     return {"value": numbers(estimate.value), "low": numbers(estimate.low), "high": numbers(estimate.high)}
 
 
 def _reading(output: Output, estimate: Estimate) -> dict[str, Any]:
-    value, std, low, high, margin, chance = (float(column[0]) for column in vars(estimate).values())
+    value, _, low, high, margin, chance = (float(column[0]) for column in vars(estimate).values())
     reading = {"name": output.name, "value": finite(value), "broken": chance < 0.5}
     if output.is_check:
         return reading | {"text": chance_text(value), "band": "chance of passing"}
-    ends = [rounded(end, std) for end in (low, high)]
-    narrow = ends[0] == ends[1] or high - low < 1e-3 * abs(value)
+    text, ends = number(value, output.limits.nearer(value)), aligned([low, high])
+    narrow = ends[0] == ends[1] or high - low < 2e-3 * abs(value)
     return reading | {
-        "text": rounded(value, std),
-        "band": None if not high > low else f"± {measurement(high / 2 - low / 2, 1)}" if narrow else " to ".join(ends),
-        "margin": margin_text(float(rounded(margin, std) or "nan")),
+        "text": text if math.isfinite(value) else "",
+        "band": None
+        if not high > low
+        else f"± {number(high / 2 - low / 2, digits=1)}"
+        if narrow
+        else " to ".join(ends),
+        "margin": margin_text(margin),
         "chance": f"{chance_text(chance)} to pass" if output.limits.any and high > low else None,
     }

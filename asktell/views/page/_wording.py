@@ -29,6 +29,7 @@ def _variable(name: str, variable: Variable) -> dict[str, Any]:
         "name": name,
         "hint": _values.describe_variable(variable),
         "when": variable.when,
+        "log": getattr(variable, "log", False),
         "choices": listed and [{"text": str(value), "value": field_text(variable, value)} for value in listed],
         "ends": [typed(variable.low), typed(variable.high)] if isinstance(variable, Real | Integer) else None,
     }
@@ -87,15 +88,6 @@ def typed(value: Any) -> str:
 
 def record_text(value: Any) -> str:
     return "" if value is None else _values.measurement(value) if isinstance(value, float) else str(value)
-
-
-def rounded(value: float, spread: float) -> str:
-    """To the digits that a spread of this size leaves meaningful."""
-    if not (math.isfinite(value) and value and 0 < spread < math.inf):
-        return _values.measurement(value)
-    whole_digits = math.floor(math.log10(abs(value))) + 1
-    digits = min(max(whole_digits - math.floor(math.log10(spread)) + 1, 2), 6)
-    return _values.measurement(float(f"{value:.{digits}g}"))
 
 
 def finite(value: float) -> float | None:

@@ -7,9 +7,8 @@ import numpy as np
 from asktell.ledger._improvement import improvement
 from asktell.ledger._status import Status
 from asktell.tables._text import counted
-from asktell.views import _summary
 from asktell.views._findings import RECOMMENDED, Findings
-from asktell.views._numbers import number, percent, with_unit
+from asktell.views._numbers import number, with_unit
 from asktell.views._plotly import Figure
 from asktell.views.figures import _measured
 from asktell.views.figures._effects import OUTPUTS, PANELS, effects_figure, importance_figure
@@ -18,7 +17,6 @@ from asktell.views.report import _tables
 from asktell.views.report._markup import Html, in_a_row, joined, place_for, quiet, tag
 
 _WARNINGS = 12
-_SLOW = 0.01
 
 
 class Section(NamedTuple):
@@ -132,12 +130,8 @@ def more_budget(findings: Findings, status: Status) -> Section:
             trend.results_since > 0
         )
         return _section(heading, tag("p", f"With no feasible design yet, it is too early to say. {nearer} {used}"))
-    answer = _summary.improvement_in_words(trend, "The best result" if single else "The front")
     figure = _measured.progress(overview, findings.starred)
-    if answer is None:
-        answer = "There are too few results of the search to say."
-    elif trend.improving and not single:
-        answer = _slowly(figure["data"][0]["x"], figure["data"][0]["y"]) or answer
+    answer = _measured.outlook(overview, trend, figure) or "There are too few results of the search to say."
     quality = "" if single else "The quality of the front is its hypervolume: how much ground its designs cover. "
     return _section(
         heading,
@@ -146,16 +140,6 @@ def more_budget(findings: Findings, status: Status) -> Section:
         quiet(f"{quality}A curve that has gone flat means that the search finds little more."),
         progress=figure,
     )
-
-
-def _slowly(counts: list[int], quality: list[float]) -> str | None:
-    """A continuous front gains designs for ever, which is no reason to pay for them."""
-    start = int(0.8 * (len(counts) - 1))
-    if (gain := 1 - quality[start]) >= _SLOW:
-        return None
-    latest = counted(counts[-1] - counts[start], "result")
-    added = f"added {percent(100 * gain) if gain else 'nothing'} to its quality"
-    return f"The front still improves, but slowly: the last {latest} {added}, so expect little from more budget."
 
 
 def rejected(findings: Findings) -> Section:

@@ -12,7 +12,7 @@ from asktell.ledger._results import Results
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Integer, Real, is_indexed
 from asktell.tables import _values
-from asktell.views._numbers import ABSENT, column, number, stated, with_unit
+from asktell.views._numbers import ABSENT, column, number, settings_column, stated, with_unit
 from asktell.views.report._markup import Html, joined, quiet, table, tag
 
 ROWS = 50
@@ -66,7 +66,7 @@ def _variables(results: Results) -> dict[str, list[str]]:
     active = problem._designs.active(results.X)
     for place, (name, variable) in enumerate(problem.variables.items()):
         if isinstance(variable, Real):
-            columns[name] = column(np.where(active[:, place], results.X[:, place], np.nan).tolist(), step=variable.step)
+            columns[name] = settings_column(variable, np.where(active[:, place], results.X[:, place], np.nan).tolist())
         else:
             pairs = zip(results.params, active[:, place], strict=True)
             columns[name] = [_values.setting(variable, params[name]) if on else ABSENT for params, on in pairs]

@@ -20,6 +20,7 @@ _NEW: dict[str, tuple[str, dict[str, Any]]] = {
     "real": ("variables", {"type": "real"}),
     "integer": ("variables", {"type": "integer"}),
     "choice": ("variables", {"type": "choice", "values": []}),
+    "ordinal": ("variables", {"type": "ordinal", "values": []}),
     "min": ("objectives", {"goal": "min"}),
     "max": ("objectives", {"goal": "max"}),
     "target": ("objectives", {"target": None}),
@@ -32,7 +33,9 @@ _NEW: dict[str, tuple[str, dict[str, Any]]] = {
 class Line(BaseModel):
     name: str
     fields: dict[str, str]
-    new: Literal["real", "integer", "choice", "min", "max", "target", "limit", "check", "record"] | None = None
+    new: Literal["real", "integer", "choice", "ordinal", "min", "max", "target", "limit", "check", "record"] | None = (
+        None
+    )
     """What it is, if the problem does not have it yet."""
 
 
@@ -81,7 +84,8 @@ def _fields(part: str, spec: dict[str, Any]) -> dict[str, str]:
             if "equal_to" in spec
             else [*(["target"] if "target" in spec else []), "at_least", "at_most"]
         )
-    keys += [key for key in _WORDS if key in spec or (key == "unit" and "pass_fail" not in spec)]
+    if "pass_fail" not in spec:
+        keys += {"variables": ["unit", "when"], "records": ["unit"]}.get(part, ["unit", "formula"])
     return {key: "; ".join(map(str, spec[key])) if key == "values" else typed(spec.get(key)) for key in keys}
 
 

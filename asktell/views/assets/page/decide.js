@@ -2,11 +2,11 @@
 
 import { comparison } from "./comparison.js";
 import { button, byId, div, element, paragraphs, refill, reporting, span, tick } from "./elements.js";
-import { call, download } from "./server.js";
+import { call, download, latestOnly } from "./server.js";
 import { emit, filterList, study } from "./study.js";
 
 const EVEN = 5;
-let [weights, estimated] = [null, false];
+let [weights, estimated, doubted] = [null, false, null];
 
 export function build() {
   weights = null;
@@ -53,13 +53,25 @@ export function build() {
   );
 }
 
+// It may have to fit the models, so nothing waits for it.
+const checkLuck = latestOnly(async () => {
+  const asked = doubted;
+  const { warnings = [] } = asked ? await call(`page/luck?id=${asked.id}`) : {};
+  if (asked && asked === doubted) refill(byId("recommendation-warnings"), paragraphs(warnings));
+});
+
 export async function refresh() {
   const view = await call("page/decide", { picked: [...study.picked], filters: filterList(), weights, estimated });
   const explore = element("a", { href: "#explore" }, "Explore");
   const filtered = [...study.filters.keys()].join(", ");
   byId("recommendation").textContent = view.advice;
   byId("weights").hidden = byId("decide-filters").hidden = byId("comparison-section").hidden = !view.designs.length;
-  refill(byId("recommendation-warnings"), paragraphs(view.warnings));
+  const about = estimated || view.recommended === null ? null : `${view.recommended} ${study.work.stamp}`;
+  if (about === null || about !== doubted?.about) {
+    refill(byId("recommendation-warnings"), paragraphs(view.warnings));
+    doubted = about && { about, id: view.recommended };
+    reporting(checkLuck)();
+  }
   refill(
     byId("decide-filters"),
     filtered

@@ -21,17 +21,12 @@ export function narrow(name, column, low, high) {
   if (column.kind === "text") return;
   if (column.kind === "words")
     return set(name, { without: column.labels.filter((_, place) => place < low || place > high) });
-  const places = Math.min(
-    Math.max(2 - Math.floor(Math.log10(Math.min(high - low, Math.abs(low) || Infinity) || 1)), 0),
-    100,
-  );
-  const outward = (value, round) => Number((round(value * 10 ** places) / 10 ** places).toFixed(places));
-  set(
-    name,
-    column.whole
-      ? { low: Math.ceil(low), high: Math.floor(high) }
-      : { low: outward(low, Math.floor), high: outward(high, Math.ceil) },
-  );
+  const sizes = [high - low, low, high, column.range[1] - column.range[0]].map(Math.abs).filter((it) => it > 0);
+  const places = column.whole ? 0 : Math.min(Math.max(2 - Math.floor(Math.log10(Math.min(...sizes))), 0), 100);
+  const [down, up] = column.whole ? [Math.ceil, Math.floor] : [Math.floor, Math.ceil];
+  const tidy = (value, round) =>
+    Number.isFinite(value) ? Number((round(value * 10 ** places) / 10 ** places).toFixed(places)) : null;
+  set(name, { low: tidy(low, down), high: tidy(high, up) });
 }
 
 export const clear = (name) => study.filters.has(name) && set(name, null);

@@ -4,25 +4,34 @@ import { byId, labelled, reporting, shape } from "./elements.js";
 import { clear, narrow } from "./filters.js";
 import { declared, pick, study } from "./study.js";
 
-const [HEIGHT, TOP, BOTTOM, NONE] = [400, 58, 356, 388]; // a design without a value passes below the axis
+const [HEIGHT, TOP, BOTTOM, NONE] = [410, 70, 366, 398]; // a design without a value passes below the axis
 const [NARROWEST, LETTER] = [66, 6.6];
-const ORDER = ["out", "other", "feasible", "front", "picked"];
+const ORDER = ["out", "other", "feasible", "front", "baseline", "chosen", "picked"];
+const KINDS = { "on the front": "front", feasible: "feasible" };
 const place = byId("parallel");
 let drawnWidth = 0;
 
 const clipped = (text, room) =>
   text.length * LETTER > room ? `${text.slice(0, Math.max(room / LETTER - 1, 1))}…` : text;
 
-function scaleOf(column) {
-  const [low, high] = column.range.map((end) => end / 2); // halved, so that no difference overflows
+// In up to two lines, broken at a space.
+function wrapped(text, room) {
+  const end = text.length * LETTER > room ? text.lastIndexOf(" ", room / LETTER) : -1;
+  return end > 0 ? [text.slice(0, end), text.slice(end + 1)] : ["", text];
+}
+
+function scaleOf({ range, ends, log }) {
+  const [to, from] = log ? [Math.log, Math.exp] : [(it) => it / 2, (it) => 2 * it]; // halved, so that nothing overflows
+  const [low, high] = range.map(to);
+  const share = (value) => (high > low ? (to(Math.min(Math.max(value, range[0]), range[1])) - low) / (high - low) : 0.5);
   return {
-    y: (value) =>
-      value === null
-        ? NONE
-        : high > low
-          ? BOTTOM - ((value / 2 - low) / (high - low)) * (BOTTOM - TOP)
-          : (TOP + BOTTOM) / 2,
-    value: (y) => 2 * (low + ((BOTTOM - y) / (BOTTOM - TOP)) * (high - low)),
+    range,
+    ends,
+    log,
+    y: (value) => (value === null ? NONE : BOTTOM - share(value) * (BOTTOM - TOP)),
+    // The ends are open, since values far from the front lie on them.
+    value: (y) =>
+      y <= TOP ? Infinity : y >= BOTTOM ? -Infinity : from(low + ((BOTTOM - y) / (BOTTOM - TOP)) * (high - low)),
   };
 }
 
@@ -33,7 +42,7 @@ function brushOf(name, column, scale) {
   const brush = shape("rect", { class: "brush", x: -7, width: 14, rx: 3, height: 0 });
   const set = (a, b) => (brush.setAttribute("y", Math.min(a, b)), brush.setAttribute("height", Math.abs(a - b)));
   if (filter && column.kind === "number")
-    set(within(scale.y(filter.low ?? -Infinity)), within(scale.y(filter.high ?? Infinity)));
+    set(scale.y(filter.low ?? -Infinity) + 2, scale.y(filter.high ?? Infinity) - 2);
   const grip = shape("rect", { class: "grip", x: -12, width: 24, y: TOP - 8, height: BOTTOM - TOP + 16 });
   grip.onpointerdown = (down) => {
     const at = (event) => within(event.clientY - grip.ownerSVGElement.getBoundingClientRect().top);
@@ -43,14 +52,14 @@ function brushOf(name, column, scale) {
     grip.onpointerup = (up) => {
       grip.onpointermove = grip.onpointerup = null;
       if (Math.abs(at(up) - start) < 4) return clear(name);
-      narrow(name, column, ...[start, at(up)].map(scale.value).sort((a, b) => a - b));
+      narrow(name, column, scale.value(Math.max(start, at(up))), scale.value(Math.min(start, at(up))));
     };
   };
   return [brush, grip];
 }
 
-function axis(name, column, x, gap, gaps) {
-  const [it, scale] = [declared(name), scaleOf(column)];
+function axis(name, column, scale, x, gap, gaps) {
+  const it = declared(name);
   const text = (content, y, kind = "") =>
     shape("text", { y, class: kind }, clipped(content, gap - 4), shape("title", {}, content));
   const ticks = column.labels
@@ -63,17 +72,17 @@ function axis(name, column, x, gap, gaps) {
             study.filters.get(name)?.without?.includes(label) ? "word off" : "word",
           ),
         )
-    : [text(column.ends[1], TOP - 8), text(column.ends[0], BOTTOM + 16)];
+    : [text(scale.ends[1], TOP - 8), text(scale.ends[0], BOTTOM + 16)];
   const limits = (it.limits ?? []).filter(
-    (limit) => limit !== null && limit >= column.range[0] && limit <= column.range[1],
+    (limit) => limit !== null && limit >= scale.range[0] && limit <= scale.range[1],
   );
   const aim = { min: "↓", max: "↑", target: `→ ${it.target}` }[it.sense] ?? "";
   return shape(
     "g",
     { transform: `translate(${x})`, role: "group", "aria-label": `Axis of ${labelled(it)}` },
     shape("line", { class: "rail", y1: TOP, y2: BOTTOM }),
-    text(name, 14, it.sense ? "title objective" : "title"),
-    text(`${it.unit ?? ""} ${aim}`.trim(), 30),
+    wrapped(name, gap - 4).map((part, line) => text(part, 13 + 13 * line, it.sense ? "title objective" : "title")),
+    text([it.unit, aim, scale.log && "log"].filter(Boolean).join(" "), 42),
     limits.map((limit) => shape("line", { class: "limit", x1: -9, x2: 9, y1: scale.y(limit), y2: scale.y(limit) })),
     ticks,
     gaps && text("none", NONE + 10),
@@ -82,35 +91,30 @@ function axis(name, column, x, gap, gaps) {
 }
 
 export function drawParallel(
-  { parallel: { axes, ids, states, kept, values, caption }, columns, picked },
+  { parallel: { axes, ids, states, kept, values, scales: given, caption }, columns, picked, marks },
   ifResized = false,
 ) {
   if (ifResized && drawnWidth === place.clientWidth) return;
   drawnWidth = place.clientWidth;
   const gap = Math.max(drawnWidth / Math.max(axes.length, 1), NARROWEST);
-  const [x, scales] = [(side) => (side + 0.5) * gap, axes.map((name) => scaleOf(columns.get(name)))];
-  const kind = (row) =>
-    picked.includes(ids[row])
-      ? "picked"
-      : !kept[row]
-        ? "out"
-        : states[row] === "on the front"
-          ? "front"
-          : states[row] === "feasible"
-            ? "feasible"
-            : "other";
+  const [x, scales] = [(side) => (side + 0.5) * gap, given.map(scaleOf)];
+  const kind = (row) => {
+    if (picked.includes(ids[row])) return "picked";
+    if (!kept[row]) return "out";
+    return ["chosen", "baseline"].find((label) => marks[label] === ids[row]) ?? KINDS[states[row]] ?? "other";
+  };
   const line = (row) => {
     const points = axes.map((_, side) => `${x(side)},${scales[side].y(values[side][row]).toFixed(1)}`).join(" ");
     const made = shape(
       "polyline",
       { points, class: kind(row), "data-id": ids[row] },
-      shape("title", {}, `Design ${ids[row]}, ${states[row]}`),
+      shape("title", {}, [`Design ${ids[row]}`, states[row], ...Object.keys(marks).filter((it) => marks[it] === ids[row])].join(", ")),
     );
     made.onclick = reporting(() => pick(ids[row]));
     return made;
   };
   const rows = ids.map((_, row) => row).sort((a, b) => ORDER.indexOf(kind(a)) - ORDER.indexOf(kind(b)));
-  const rails = axes.map((name, side) => axis(name, columns.get(name), x(side), gap, values[side].includes(null)));
+  const rails = axes.map((name, side) => axis(name, columns.get(name), scales[side], x(side), gap, values[side].includes(null)));
   place.replaceChildren(
     shape(
       "svg",

@@ -6,7 +6,7 @@ import { call, latestOnly } from "./server.js";
 import { declared, emit, enqueue, on, study } from "./study.js";
 
 const place = byId("profiler");
-let [x, start, view, layout] = [null, null, null, null];
+let [x, start, origin, view, layout] = [null, null, null, null, null];
 let [moves, controls, cells, readings, ranges] = [[], [], [], [], []];
 
 export function build() {
@@ -19,7 +19,7 @@ export const refresh = latestOnly(async () => {
     const { move, dragging } = moves.shift() ?? {};
     view = await call("page/profile", { design: x ? { x } : { id: study.profiled }, move });
     if (!dragging) x = view.x;
-    if (view.start !== undefined) start = view.start;
+    if (view.start !== undefined) [start, origin] = [view.start, JSON.stringify(view.x)];
     show();
   } while (moves.length);
 });
@@ -134,7 +134,8 @@ function show() {
   byId("profiler-objection").textContent = view.objection
     ? `This design cannot be queued, since ${view.objection}.`
     : "";
-  byId("profiler-reset").textContent = `Back to design ${start}`;
+  const moved = JSON.stringify(view.x) !== origin;
+  Object.assign(byId("profiler-reset"), { textContent: `${moved ? "Back to" : "At"} design ${start}`, disabled: !moved });
   byId("profiler-queue").disabled = Boolean(view.objection);
 }
 

@@ -15,7 +15,7 @@ function sorter(name) {
     return emit("look");
   };
   return button(
-    [heading(declared(name)), sort === name && (descending ? " ↓" : " ↑")],
+    [heading(declared(name)), sort === name && (descending ? "\u00a0↓" : "\u00a0↑")],
     next,
     `Sort by ${name}`,
     "sorter",

@@ -4,7 +4,7 @@ import { byId, div, heading, small } from "./elements.js";
 import { limitOf, Row } from "./row.js";
 import { study } from "./study.js";
 
-const REM = { id: 2.6, variable: 4.8, value: 5, check: 7, actions: 6.4 };
+const REM = { id: 2.6, variable: 5, value: 5, check: 7, actions: 6.4 };
 const rows = new Map(); // by id, or for a person's own design by a key of its own
 const place = byId("round");
 let neededRem = 0;
@@ -17,7 +17,7 @@ export function build() {
   const typed = [...rows].filter(([, row]) => row.edited).map(([key, row]) => [key, row.trial, row.read(), row.stays]);
   const widths = [...variables.map(() => REM.variable), ...told().map((it) => (it.check ? REM.check : REM.value))];
   neededRem = widths.reduce((sum, it) => sum + it + 0.5, REM.id + REM.actions + 0.5);
-  const tracks = widths.map((it, column) => (column < variables.length ? "auto" : `minmax(${it}rem, ${it + 2}rem)`));
+  const tracks = widths.map((it, column) => (column < variables.length ? "minmax(min-content, auto)" : `minmax(${it}rem, ${it + 2}rem)`));
   place.style.setProperty("--tracks", `auto ${tracks.join(" ")} max-content`);
   const headings = [
     ...variables.map((it) => div("", heading(it))),

@@ -10,6 +10,7 @@ const logarithmic = new Set();
 let [chosen, nearFront, asked, shown] = [{}, true, null, null];
 
 export function build() {
+  for (const it of study.problem.variables) if (it.log) logarithmic.add(it.name);
   const [first, second, third] = study.problem.outputs.filter((it) => it.sense).map((it) => it.name);
   chosen = second ? { x: first, y: second, colour: third ?? null } : { x: study.problem.id, y: first, colour: null };
 }
@@ -66,7 +67,9 @@ function axis(name, column, range) {
     return {
       ...common,
       type: log ? "log" : "linear",
-      exponentformat: "e",
+      exponentformat: "power",
+      minexponent: 5,
+      separatethousands: true,
       ...(column.whole && !log && range[1] - range[0] < 8 && { dtick: 1 }),
     };
   }

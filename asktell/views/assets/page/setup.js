@@ -19,7 +19,7 @@ import { call } from "./server.js";
 import { emit, on, study } from "./study.js";
 
 const PARTS = {
-  variables: ["Variables", { real: "a number", integer: "a whole number", choice: "a choice" }],
+  variables: ["Variables", { real: "a number", integer: "a whole number", choice: "a choice", ordinal: "ordered values" }],
   objectives: ["Objectives", { min: "one to minimise", max: "one to maximise", target: "a target" }],
   constraints: ["Constraints", { limit: "a limit", check: "a pass/fail check" }],
   records: ["Records", { record: "a record" }],
@@ -35,6 +35,7 @@ const LABELS = {
   values: "values, with ; between",
   fill: "value so far",
 };
+const IF_EMPTY = { when: "always", formula: "none: it is measured" };
 const KINDS = { min: "minimise", max: "maximise", target: "hit a target" };
 const form = byId("revision");
 let [revision, lines, edited] = [null, [], false];
@@ -42,7 +43,8 @@ let [revision, lines, edited] = [null, [], false];
 export const build = () => {};
 
 function line({ name, fields }, kind = null) {
-  const input = (key, value) => element("input", { value, ariaLabel: `${name || "New"}: ${LABELS[key] ?? key}` });
+  const input = (key, value) =>
+    element("input", { value, placeholder: IF_EMPTY[key] ?? "", ariaLabel: `${name || "New"}: ${LABELS[key] ?? key}` });
   const inputs = Object.entries(fields).map(([key, text]) => [key, input(key, text)]);
   const named = kind && element("input", { placeholder: "name", ariaLabel: "New: name" });
   const output = study.problem.outputs.find((it) => it.name === name);

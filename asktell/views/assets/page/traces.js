@@ -2,7 +2,7 @@
 
 import { declared } from "./study.js";
 
-const [BLUE, PALE_BLUE, ORANGE, GREEN, RED] = ["#1f62c4", "#8fb3e6", "#d9730d", "#1b7a43", "#b3261e"];
+const [BLUE, PALE_BLUE, ORANGE, GREEN, RED, MAGENTA] = ["#1f62c4", "#8fb3e6", "#d9730d", "#1b7a43", "#b3261e", "#b5177a"];
 export const [GREY, INK, GRID] = ["#8d96a3", "#1c2530", "#e8ebef"];
 const WORD_COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c6d31", "#555555"];
 const KINDS = [
@@ -10,7 +10,7 @@ const KINDS = [
   {
     name: "Infeasible",
     has: (state) => state === "infeasible",
-    marker: { color: GREY, size: 7, symbol: "x-thin-open" },
+    marker: { color: GREY, size: 7, symbol: "x" },
   },
   {
     name: "Partial or outside",
@@ -25,6 +25,12 @@ const KINDS = [
   },
 ];
 
+const RIM = { color: "white", width: 1 };
+const MARKED = {
+  baseline: { color: INK, size: 13, symbol: "diamond", line: RIM },
+  chosen: { color: MAGENTA, size: 17, symbol: "star", line: RIM },
+};
+
 // Plotly takes some of any text for markup, a template or a formula.
 export const plain = (text, most = 40) =>
   (text.length > most ? `${text.slice(0, most - 1)}…` : text).replace(/[&<>$%]/g, (it) => `&#${it.charCodeAt(0)};`);
@@ -36,7 +42,6 @@ export function limitLines(name, along) {
   const line = (value, color, text) =>
     value !== null && {
       type: "line",
-      layer: "below",
       ...{
         [`${along}0`]: value,
         [`${along}1`]: value,
@@ -50,7 +55,7 @@ export function limitLines(name, along) {
   return [...limits.map((limit) => line(limit, RED, "limit")), line(target, GREEN, "target")].filter(Boolean);
 }
 
-export function traces(asked, { scatter: { ids, states, kept, values, texts }, columns, picked }) {
+export function traces(asked, { scatter: { ids, states, kept, values, texts }, columns, picked, marks }) {
   const names = [asked.x, asked.y, asked.colour];
   const colour = values[2] && columns.get(asked.colour);
   const hover = (row) =>
@@ -95,6 +100,9 @@ export function traces(asked, { scatter: { ids, states, kept, values, texts }, c
   return [
     ...made,
     ...words,
+    ...Object.entries(MARKED)
+      .filter(([label]) => ids.includes(marks[label]))
+      .map(([label, marker]) => trace(label, [ids.indexOf(marks[label])], marker, { showlegend: false })),
     ...(rings.length
       ? [trace("Picked", rings, { symbol: "circle-open", size: 18, color: ORANGE, line: { width: 2.5 } })]
       : []),
@@ -111,7 +119,7 @@ export function labels(asked, { scatter: { ids, values, window }, marks }) {
   const style = {
     arrowhead: 0,
     arrowwidth: 1,
-    standoff: 5,
+    standoff: 7,
     arrowcolor: INK,
     borderpad: 2,
     font: { size: 11, color: "white" },
@@ -126,7 +134,7 @@ export function labels(asked, { scatter: { ids, values, window }, marks }) {
         text: plain(named.join(", ")),
         x: at(0, row),
         y: at(1, row),
-        bgcolor: named.includes("chosen") ? GREEN : INK,
+        bgcolor: named.includes("chosen") ? MAGENTA : INK,
         ...offset,
         ...style,
       };
