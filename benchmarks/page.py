@@ -65,7 +65,7 @@ class Requests:
         self.look("Filter", filters=filters)
         self.look("Sort", sort="x3", page=trial.id)
         self.call("Progress figures", "progress")
-        self.call("Show a design", f"design?id={100 + trial.id}")
+        self.call("Show a design", f"design?id={20 + trial.id}")
         self.call("Recommend and compare", "decide", {"weights": {"f0": 1 + trial.id, "f1": 2}})
         self.call("The same, within filters", "decide", {"filters": filters})
         self.call("The same, by estimates", "decide", {"estimated": True})
