@@ -1,16 +1,20 @@
-"""Draws the pictures in the manual's pages on choosing a design and on noise, from the examples on those pages.
+"""Draws the manual's pictures of choosing a design, noise, the page and the report, from the manual's examples.
 
 python -m benchmarks.insight_pictures
 """
 
 import contextlib
 import tempfile
+from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from tests.support.browser import chromium, visit
 from tests.support.manual import blocks
 from tests.support.needs import ROOT
+from tests.support.page import go_to
+from tests.support.serving import serving
 
 BLUE, ORANGE, GREEN, GREY = "#1f6fb2", "#d9730d", "#23865a", "#a5abb3"
 
@@ -89,10 +93,27 @@ def noise(study):
         axes.legend(frameon=False, loc="lower right")
 
 
+def screenshots(study):
+    def shoot(page, name, ready, until):
+        page.locator(ready).first.wait_for(timeout=300_000)
+        box = page.locator(until).first.bounding_box()
+        clip = {"x": 0, "y": 0, "width": page.viewport_size["width"], "height": box["y"] + box["height"] + 8}
+        page.screenshot(path=ROOT / "docs" / "images" / name, clip=clip, full_page=True)
+
+    study.report(report := Path("report.html").resolve())
+    with chromium() as browser, serving(study) as url:
+        with visit(browser, f"{url}/#explore") as page:
+            shoot(page, "page.png", "#scatter .point", "#results tr:nth-child(5)")
+            go_to(page, "Predict")
+            shoot(page, "page-profiler.png", ".curve", "#profiler-section")
+        with visit(browser, report.as_uri(), viewport={"width": 930, "height": 900}) as page:
+            shoot(page, "report.png", "#front .point", "section:nth-of-type(2)")
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         with example("docs/deciding.md", "recommend")["study"] as study:
-            for draw in (front, importance, robustness):
+            for draw in (front, importance, robustness, screenshots):
                 draw(study)
         with example("docs/noise.md", "estimated")["study"] as study:
             noise(study)

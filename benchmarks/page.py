@@ -69,6 +69,7 @@ class Requests:
         self.call("Recommend and compare", "decide", {"weights": {"f0": 1 + trial.id, "f1": 2}})
         self.call("The same, within filters", "decide", {"filters": filters})
         self.call("The same, by estimates", "decide", {"estimated": True})
+        self.call("Change a weight then", "decide", {"estimated": True, "weights": {"f0": 1}})
         self.call(
             "Move in the profiler", "profile", {"design": {"x": x}, "move": {"name": "x0", "position": trial.x[0]}}
         )

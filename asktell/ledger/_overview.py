@@ -14,23 +14,47 @@ from asktell.storage._contract import Header, ResultRows, Store
 
 _ROWS_AT_ONCE = 5000  # between two reads, the workers that share the connection get their turn
 _CLOSEST = 5
+_FEW = 16  # designs, which are quicker compared with a front one by one than by sorting it anew
 
 
 class Overview:
     """The results that stood at one moment, in the order told. It never changes, so threads can share it."""
 
     def __init__(self, problem: Problem, rows: ResultRows, earlier: "Overview | None" = None) -> None:
-        """`earlier` saves work if its rows are the first of these."""
+        """`earlier` saves work if few results have come or gone since."""
         self.problem = problem
         self.rows = rows
         self.pooled: Pooled = pool(problem, rows)
         """All that follows counts the repeats of a design as one."""
-        candidates = np.arange(len(rows.ids))
-        # Only a retraction or a repeat can bring a beaten design back onto the front.
-        if earlier is not None and not self.pooled.repeated()[len(earlier.rows.ids) :].any():
-            candidates = np.concatenate([earlier.best, candidates[len(earlier.rows.ids) :]])
-        self.best: Ints = candidates[front_rows(problem, self.pooled.rows.take(candidates), None)]
+        self.best: Ints = front_rows(problem, self.pooled.rows, None) if earlier is None else self._front_since(earlier)
         """The rows of the front, from the best in the first objective to the worst."""
+
+    def _front_since(self, earlier: "Overview") -> Ints:
+        """Only a design that is new or changed can join the front, or one that was beaten by a design that has left."""
+        now, then, F = self.pooled.rows, earlier.pooled.rows, self.minimised
+        old = np.flatnonzero(np.isin(then.seq, now.seq))
+        place = np.searchsorted(now.seq, then.seq[old])
+        same = (then.F[old] == now.F[place]).all(axis=1) & (then.feasible[old] == now.feasible[place])
+        same &= then.ids[earlier.pooled.first[old]] == now.ids[self.pooled.first[place]]
+        moved_to, doubtful = np.full(len(then.seq), -1), np.ones(len(now.seq), bool)
+        moved_to[old[same]], doubtful[place[same]] = place[same], False
+        kept = moved_to[earlier.best]
+        kept, left = kept[kept >= 0], earlier.minimised[earlier.best[kept < 0]]
+        if len(left) > _FEW:
+            return front_rows(self.problem, now, None)
+        for values in left:
+            doubtful |= (values <= F).all(axis=1)
+        doubtful[kept] = False
+        joining = np.flatnonzero(doubtful)[front_rows(self.problem, now.take(doubtful), None)]
+        rows = np.concatenate([kept, joining])
+        if len(joining) > _FEW:
+            return rows[front_rows(self.problem, now.take(rows), None)] if len(kept) else joining
+        beaten, contenders = np.zeros(len(rows), bool), F[rows]
+        for index in range(len(kept), len(rows)):
+            better, worse = (contenders < contenders[index]).any(axis=1), (contenders > contenders[index]).any(axis=1)
+            beaten |= worse & ~better
+            beaten[index] |= (better & ~worse).any()
+        return _listed(self.problem, now, rows[~beaten])
 
     @cached_property
     def minimised(self) -> Floats:
@@ -72,7 +96,7 @@ class Follower:
                 self._overview = Overview(self._problem, nothing)
             old, (parts, seen, retracted) = self._overview, self._read(self._overview.rows)
             if len(parts) > 1 or retracted:
-                self._overview = Overview(self._problem, parts[0].join(*parts[1:]), None if retracted else old)
+                self._overview = Overview(self._problem, parts[0].join(*parts[1:]), old)
             self._seen = seen
             return self._overview
 
@@ -101,14 +125,19 @@ def _without(rows: ResultRows, ids: Ints) -> ResultRows:
 def front_rows(problem: Problem, rows: ResultRows, size: int | None) -> Ints:
     """Of rows that are pooled, from the best in the first objective to the worst."""
     eligible = np.flatnonzero(rows.feasible & (problem._outside(rows.X) == 0))
-    eligible = eligible[np.argsort(rows.ids[eligible])]
-    F = problem._outputs.minimised(rows.F[eligible])
-    best = nondominated(F)
-    best = best[np.lexsort((*rows.X[eligible[best]].T, *F[best].T[::-1]))]
-    # The repeats of a design are listed once, under the lowest id.
-    listed = np.column_stack([F[best], rows.X[eligible[best]]])
-    best = np.delete(best, 1 + np.flatnonzero((listed[1:] == listed[:-1]).all(axis=1)))
-    return eligible[best if size is None else best[representatives(F[best], size)]]
+    best = _listed(problem, rows, eligible[nondominated(problem._outputs.minimised(rows.F[eligible]))])
+    return best if size is None else best[representatives(problem._outputs.minimised(rows.F[best]), size)]
+
+
+def _listed(problem: Problem, rows: ResultRows, best: Ints) -> Ints:
+    """In order, with the repeats of a design listed once, under the lowest id."""
+    F = problem._outputs.minimised(rows.F[best])
+    order = np.argsort(F[:, 0], kind="stable")
+    if (F[order[1:], 0] > F[order[:-1], 0]).all():
+        return best[order]
+    order = np.lexsort((rows.ids[best], *rows.X[best].T, *F.T[::-1]))
+    listed = np.column_stack([F[order], rows.X[best[order]]])
+    return np.delete(best[order], 1 + np.flatnonzero((listed[1:] == listed[:-1]).all(axis=1)))
 
 
 def closest_rows(problem: Problem, pooled: Pooled, size: int) -> Ints:

@@ -54,6 +54,20 @@ def test_following_the_log_gives_what_reading_it_afresh_gives(steps):
                 tell(study, trial, mass, stiffness, 14 + stress, note="a note" if stress == 1 else None)
 
 
+@pytest.mark.parametrize("few", [1, 16])
+def test_the_front_that_is_kept_up_is_the_one_found_afresh_through_repeats_and_retractions(few, monkeypatch):
+    monkeypatch.setattr(_overview, "_FEW", few)
+    study, random = at.Study(at.Problem.box([0], [12], 3, 1), budget=1, algorithm="random"), np.random.default_rng(few)
+    for _ in range(200):
+        for _ in range(random.integers(1, 4)):
+            if len(ids := study.results().ids) > 8 and random.random() < 0.6:
+                study.retract(int(random.choice(ids)))
+            else:
+                study.tell([float(random.integers(13))], random.integers(4, size=3), [random.random() - 0.8])
+        seen = study._ledger.overview()
+        assert seen.best.tolist() == _overview.Overview(seen.problem, seen.rows).best.tolist()
+
+
 @pytest.mark.parametrize("m", [2, 3, 5])
 def test_the_progress_curve_is_close_to_the_exact_hypervolume(m):
     random = np.random.default_rng(m)

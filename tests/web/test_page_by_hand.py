@@ -140,7 +140,7 @@ def test_a_study_from_the_first_ask_to_the_chosen_design_and_its_report(browser,
         expect(page.locator("h1")).to_contain_text("paint")
         expect(page.locator(".opening h2")).to_have_text("Design 16")
         expect(page.locator(".lead")).to_contain_text(f"(design 0), strength is {gain:.2g}% higher")
-        expect(page.locator(".points")).to_contain_text("It was evaluated 2 times, and passed every time.")
+        expect(page.locator("dl.points")).to_contain_text("It was evaluated 2 times, and passed every time.")
 
 
 def test_conditions_own_results_and_a_value_that_is_meant(browser):

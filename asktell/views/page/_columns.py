@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from statistics import fmean
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from asktell.views._numbers import ABSENT, settings_column
 from asktell.views._numbers import column as aligned
 from asktell.views.page._wording import record_text
 
+T = TypeVar("T")
 STATES = ("on the front", "feasible", "infeasible", "partial", "outside the problem")
 FRONT, FEASIBLE, INFEASIBLE, PARTIAL, OUTSIDE = range(len(STATES))
 
@@ -88,6 +89,7 @@ class Columns:
         makers |= {name: partial(self._record, name) for name in problem.records}
         self._makers = makers | ({self.note: self._notes} if overview.rows.notes else {})
         self._made: dict[str, Column] = {}
+        self._remembered: dict[str, tuple[object, Any]] = {}
         self.names = list(self._makers)
 
     def __getitem__(self, name: str) -> Column:
@@ -96,6 +98,12 @@ class Columns:
         if name not in self._made:
             self._made[name] = self._makers[name]()
         return self._made[name]
+
+    def remembered(self, name: str, given: object, make: Callable[[], T]) -> T:
+        """Made anew only when what is `given` changes, so that a dragged weight does not sort a large front again."""
+        if (known := self._remembered.get(name)) is None or known[0] != given:
+            known = self._remembered[name] = given, make()
+        return cast(T, known[1])
 
     def kept(self, filters: Iterable[Filter]) -> Bools:
         kept = np.ones(len(self.rows), bool)

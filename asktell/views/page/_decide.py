@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from asktell._arrays import Ints
+from asktell._arrays import Bools, Floats, Ints
 from asktell._errors import AskTellError
 from asktell.insight._assessment import Assessment, Reading, assess
 from asktell.insight._insight import Insight
@@ -37,7 +37,7 @@ def decide_view(
     estimated: bool,
 ) -> dict[str, Any]:
     """The marked designs, the recommended one, and those that the reader has picked or else those worth a look."""
-    overview, front = columns.overview, _front_within(columns, filters)
+    overview, front = columns.overview, columns.remembered("front", filters, lambda: _front_within(columns, filters))
     named = [
         (trial, label)
         for label, trial in sorted(marks.items(), key=lambda it: (it[0] != "baseline", it[0] != "chosen"))
@@ -75,6 +75,16 @@ def _front_within(columns: Columns, filters: list[Filter]) -> Ints:
     return rows[front_rows(overview.problem, overview.pooled.rows.take(rows), None)]
 
 
+def _estimated_front(columns: Columns, insight: Insight, kept: Bools) -> tuple[Ints, Floats, Floats]:
+    """Its ids and minimised objectives within the filters, and the objectives of the whole one."""
+    problem, designs = columns.overview.problem, insight._candidates(estimated=True, fresh=False)
+    front = whole = designs[front_rows(problem, designs._rows, None)]
+    if not np.isin(whole.ids, columns.ids[kept]).all():
+        designs = designs[np.isin(designs.ids, columns.ids[kept])]
+        front = designs[front_rows(problem, designs._rows, None)]
+    return front.ids, problem._outputs.minimised(front.F), problem._outputs.minimised(whole.F)
+
+
 def _recommended(
     columns: Columns,
     insight: Insight,
@@ -88,11 +98,8 @@ def _recommended(
         raise AskTellError(f"There is no design to recommend: {why_no_front(overview)}.")
     ids, F, whole = overview.rows.ids[front], overview.minimised[front], overview.minimised[overview.best]
     if estimated:
-        designs = insight._candidates(estimated=True, fresh=False)
-        whole = problem._outputs.minimised(designs.F[front_rows(problem, designs._rows, None)])
-        designs = designs[np.isin(designs.ids, columns.ids[kept])]
-        designs = designs[front_rows(problem, designs._rows, None)]
-        ids, F = designs.ids, problem._outputs.minimised(designs.F)
+        given = filters, insight.model(fresh=False)
+        ids, F, whole = columns.remembered("estimates", given, lambda: _estimated_front(columns, insight, kept))
     if not len(ids):
         raise AskTellError(
             f"There is no design to recommend: {why_no_front(overview)}."

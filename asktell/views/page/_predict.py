@@ -105,13 +105,10 @@ def _reading(output: Output, estimate: Estimate) -> dict[str, Any]:
         return reading | {"text": chance_text(value), "band": "chance of passing"}
     text, ends = number(value, output.limits.nearer(value)), aligned([low, high])
     narrow = ends[0] == ends[1] or high - low < 2e-3 * abs(value)
+    band = f"± {number(high / 2 - low / 2, digits=1)}" if narrow else " to ".join(ends)
     return reading | {
         "text": text if math.isfinite(value) else "",
-        "band": None
-        if not high > low
-        else f"± {number(high / 2 - low / 2, digits=1)}"
-        if narrow
-        else " to ".join(ends),
+        "band": band if high - low > 1e-4 * abs(value) else None,  # or else it is below the last digit
         "margin": margin_text(margin),
         "chance": f"{chance_text(chance)} to pass" if output.limits.any and high > low else None,
     }

@@ -7,15 +7,25 @@ const short = (value) =>
     ? value.toExponential(1)
     : `${Number(value.toPrecision(6))}`;
 
-const height = (value, [low, high]) => Math.min(Math.max((100 * (high - value)) / (high - low), -5), 105);
+// A range is its two ends, and whether the scale between them is logarithmic.
+function height(value, [low, high, log]) {
+  const share = log ? Math.log(high / Math.max(value, low / 2)) / Math.log(high / low) : (high - value) / (high - low);
+  return Math.min(Math.max(100 * share, -5), 105);
+}
 
-function ticks(output, [low, high]) {
+function ticks(output, range) {
   if (output.check) return [0, 0.5, 1];
+  const [low, high, log] = range;
+  const clear = (it) => Math.abs(height(it, range) - 50) < 44;
+  if (log) {
+    const [first, stride] = [Math.ceil(Math.log10(low)), Math.ceil(Math.log10(high / low) / 4)];
+    return [0, 1, 2, 3].map((place) => 10 ** (first + place * stride)).filter(clear);
+  }
   const power = 10 ** Math.floor(Math.log10((high - low) / 3));
   const step = [1, 2, 5, 10].map((it) => it * power).find((it) => (high - low) / it <= 4);
   return [0, 1, 2, 3]
     .map((place) => (Math.ceil(low / step) + place) * step)
-    .filter((it) => Math.abs(height(it, [low, high]) - 50) < 44);
+    .filter(clear);
 }
 
 export function ruler(output, range) {
@@ -35,6 +45,9 @@ export function curve({ position, levels, unordered, curve: { positions, allowed
   const known = positions.map((_, point) => point).filter((point) => band.value[point] !== null);
   const path = (values) =>
     known.filter((point) => values[point] !== null).map((point) => `${x(positions[point])},${y(values[point])}`);
+  // The design itself mostly lies between two of the curve's points, where a steep curve would miss it.
+  const own = reading.value === null ? [] : [`${x(position)},${y(reading.value)}`];
+  const through = path(band.value).toSpliced(known.filter((point) => positions[point] < position).length, 0, ...own);
   const across = (kind, from, to) =>
     to > from && shape("rect", { class: kind, x: -10, width: 120, y: from, height: to - from });
   const level = (kind, value) => shape("line", { class: kind, x1: -10, x2: 110, y1: y(value), y2: y(value) });
@@ -67,7 +80,7 @@ export function curve({ position, levels, unordered, curve: { positions, allowed
           y2: y(band.high[point]),
         }),
       ),
-    !unordered && shape("polyline", { class: "expected", points: path(band.value).join(" ") }),
+    !unordered && shape("polyline", { class: "expected", points: through.join(" ") }),
     shape("line", { class: "ruler now", x1: x(position), x2: x(position), y1: 0, y2: 100 }),
   );
   return shape(

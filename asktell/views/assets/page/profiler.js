@@ -5,6 +5,7 @@ import { byId, div, element, heading, refill, reporting, small, span, variableFi
 import { call, latestOnly } from "./server.js";
 import { declared, emit, enqueue, on, study } from "./study.js";
 
+const WORTH_A_LOG = 30;
 const place = byId("profiler");
 let [x, start, origin, view, layout] = [null, null, null, null, null];
 let [moves, controls, cells, readings, ranges] = [[], [], [], [], []];
@@ -94,6 +95,7 @@ function rangeOf(row, reading, bands) {
   ].filter((it) => it !== null);
   const [low, high] = values.length ? [Math.min(...values), Math.max(...values)] : [0, 1];
   ranges[row] = [low, high];
+  if (low > 0 && high > WORTH_A_LOG * low) return [low * (low / high) ** 0.08, high * (high / low) ** 0.08, true];
   const margin = 0.08 * (high - low) || 0.1 * Math.abs(low) || 1;
   return [low - margin, high + margin];
 }
