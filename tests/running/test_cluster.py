@@ -84,8 +84,7 @@ def test_jobs_that_are_cancelled_or_run_out_of_time_are_replaced_at_no_cost(clus
     run = cluster.asktell("run", file, cwd=folder)
     run.awaits(lambda: len(held(folder)) == 2 and queue(cluster, "PENDING"))
     (cancelled, timed_out), (waiting,) = held(folder), queue(cluster, "PENDING")
-    cluster.run("scontrol", "update", f"JobId={timed_out}", "TimeLimit=1")
-    cluster.run("scontrol", "update", f"JobId={timed_out}", "EndTime=now+1")  # Slurm looks every 30 s
+    cluster.run("scontrol", "update", f"JobId={timed_out}", "EndTime=now+2")  # Slurm looks every 30 s
     cluster.run("scancel", waiting, cancelled)
     run.awaits(lambda: timed_out in queue(cluster, "TIMEOUT"))
     run.awaits(lambda: len(held(folder)) == 4 and len(queue(cluster, "PENDING,RUNNING")) == 3)

@@ -1,6 +1,5 @@
 """The commands of Slurm, PBS, LSF and SGE: submit a job, list the user's jobs, cancel some."""
 
-import getpass
 import os
 import re
 import shlex
@@ -10,6 +9,8 @@ import sys
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
+
+import psutil
 
 from asktell._errors import AskTellError, import_extra
 from asktell.running.cluster._settings import Cluster
@@ -48,7 +49,7 @@ class BatchSystem:
         self._job_class = getattr(_jobqueue(cluster.system), self._kind.job_class)
         self._submit = shlex.split(self._job_class.submit_command)
         self.cancel_command: list[str] = shlex.split(self._job_class.cancel_command)
-        self._listing = [word.format(user=getpass.getuser()) for word in shlex.split(self._kind.listing)]
+        self._listing = [word.format(user=psutil.Process().username()) for word in shlex.split(self._kind.listing)]
         for program, *_ in (self._submit, self._listing, self.cancel_command):
             if not shutil.which(program):
                 installing = f" On Debian it comes with: {self._kind.installing}" if self._kind.installing else ""
