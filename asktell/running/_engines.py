@@ -74,7 +74,7 @@ def dask_client(address: str) -> Iterator[Any]:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise AskTellError(
-            f"There is no Dask scheduler at {show(address)} ({error}). "
+            f"There is no Dask scheduler at {show(address)} ({str(error) or 'no answer'}). "
             "Start one with `dask scheduler`, and give the address that it prints."
         ) from error
     with ExitStack() as stack:

@@ -2,6 +2,7 @@
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -76,6 +77,11 @@ def test_a_worker_that_is_cut_off_from_the_http_server_says_so_and_its_trial_goe
         assert_whole(study, 8)
 
 
+def has_asked(path):
+    with suppress(at.StorageError), at.Study.load(path) as study:
+        return study.status().asked
+
+
 def test_dask_goes_on_without_a_worker_that_is_cut_off_and_a_driver_that_is_cut_off_stops(hosts, tmp_path):
     """Two studies suffer at once, since Dask takes 11 s at the least to notice."""
     head, far, laptop = hosts.host("head"), hosts.host("far"), hosts.host("laptop")
@@ -103,7 +109,7 @@ def test_dask_goes_on_without_a_worker_that_is_cut_off_and_a_driver_that_is_cut_
     start_worker(head)
     cut_off = start_driver(laptop)
     cut_off.awaits(lambda: held(tmp_path / "laptop") or len(held(tmp_path / "head")) == 2)
-    cut_off.awaits(lambda: laptop.run("ss", "--no-header", "--tcp", "state", "established").count("\n") >= 2)
+    cut_off.awaits(lambda: has_asked(tmp_path / "laptop" / "plane.db"))  # so it has finished connecting
     for host in (far, laptop):
         hosts.cut(host)
     for host in (head, laptop):

@@ -1,4 +1,4 @@
-"""A one-node Slurm cluster of the tests' own. It has no authentication, so it lives in a network with no way in."""
+"""A one-node Slurm cluster of the tests' own. It has no authentication, so it listens on a loopback of its own."""
 
 from contextlib import contextmanager
 
@@ -11,6 +11,7 @@ SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
 AuthType=auth/none
 CredType=cred/none
+CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
 StateSaveLocation={folder}/state
 SlurmdSpoolDir={folder}/spool
 SlurmctldPidFile={folder}/slurmctld.pid
@@ -43,4 +44,6 @@ def slurm(folder):
         controller = host.start("slurmctld", "-D")
         controller.says("Running as primary controller")
         host.start("slurmd", "-D").awaits(lambda: host.run("sinfo", "--noheader", "--format=%t").strip() == "idle")
+        listening = [line.split()[3] for line in host.run("ss", "--no-header", "-ltn").splitlines()]
+        assert listening and all(address.startswith("127.0.0.1:") for address in listening), listening
         yield host
