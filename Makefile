@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(abspath $(VENV))/bin
 
-.PHONY: demo test lint docs
+.PHONY: demo test test-windows lint docs
 
 demo: $(VENV)/.core
 	$(BIN)/asktell run examples/ibeam.toml
@@ -10,6 +10,10 @@ demo: $(VENV)/.core
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
+
+# Windows' Python under Wine. TESTS chooses some, as in: make test-windows TESTS=tests/storage
+test-windows:
+	$(PYTHON) tests/windows/wine.py -m pytest $(TESTS)
 
 # mypy and import-linter need adapters/ and migrations/ inside the package, as they are once installed.
 lint: $(VENV)/.dev

@@ -23,7 +23,9 @@ def read_bytes(path: Path, most: int, what: str) -> bytes:
         with path.open("rb") as file:
             data = file.read(most + 1)
     except OSError as error:
-        raise AskTellError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+        may_be_held = os.name == "nt" and isinstance(error, PermissionError) and not os.path.isdir(path)  # noqa: PTH112
+        advice = "Close it if it is open elsewhere, as in Excel" if may_be_held else "Check the path"
+        raise AskTellError(f"Cannot read {path}: {error.strerror}. {advice}.") from error
     if len(data) > most:
         raise AskTellError(f"{path} is over the limit of {most / 2**20:g} MB for {what}.")
     return data
@@ -57,6 +59,8 @@ def replacing(path: Path) -> Iterator[Path]:
         target = path.resolve()
         if _is_database(target):
             raise AskTellError(f"{path} is a database, so it is left alone. Give another name.")
+        if os.name == "nt" and target.exists():  # there a file that Excel has open cannot be replaced
+            target.open("r+b").close()
         draft = target.with_name(f".{target.name[:100]}.{os.getpid()}.part")
         draft.touch()
         try:

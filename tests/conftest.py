@@ -1,6 +1,9 @@
+import ctypes
+import importlib.util
 import os
 import signal
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # Tests run side by side, and BLAS threads on small matrices only get in each other's way.
@@ -8,8 +11,17 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # A shell starts background jobs with Ctrl-C ignored, which the programs that tests interrupt would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+if os.name == "nt":
+    ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
 
 settings.register_profile(
     "asktell", derandomize=True, deadline=None, max_examples=50, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("asktell")
+
+
+def pytest_configure():
+    if os.name == "nt" and not importlib.util.find_spec("epanet"):
+        from asktell.adapters.water import _library
+
+        _library.library_23 = lambda: pytest.skip("needs owa-epanet, which is not installed", allow_module_level=True)

@@ -152,7 +152,7 @@ class Command(Simulator):
             keep = keep_all or _keep_only(self._keep_files, folder)
         finally:
             if not keep:
-                shutil.rmtree(folder, ignore_errors=True)
+                _remove(folder)
         return _noted(outcome, f"folder: {folder}" if keep else None)
 
     def _new_folder(self, trial: int | None) -> Path:
@@ -201,6 +201,16 @@ def _time_written(file: str) -> int | None:
     with suppress(OSError):
         return Path(file).stat().st_mtime_ns
     return None
+
+
+def _remove(folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    if folder.exists():  # Windows does not delete a read-only file, such as the copy of a protected mesh
+        for path in (path for path in folder.rglob("*") if not path.is_symlink()):
+            with suppress(OSError):
+                if path.is_dir() or path.stat().st_nlink == 1:  # a hard link shares its mode with the original
+                    path.chmod(0o700)
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _keep_only(patterns: Sequence[str], folder: Path) -> bool:

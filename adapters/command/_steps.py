@@ -16,6 +16,7 @@ from asktell._errors import AskTellError
 from asktell.problem._variables import Variable
 
 from .._options import listed, table, word
+from ._launching import HOW_TO_MAKE_IT_RUN, WHY_IT_MAY_NOT_START, WINDOWS, launch, program_at
 from ._paths import STDERR, STDOUT, inside
 from ._templates import Template
 
@@ -67,12 +68,10 @@ class Step:
     def _program(self, name: str) -> str:
         beside = self._base / os.path.expanduser(name)
         is_bare = Path(name).name == name
-        if found := shutil.which(beside) or (is_bare and shutil.which(name)):
+        if found := program_at(beside) or (is_bare and shutil.which(name)):
             return str(Path(found).absolute())
         if os.path.isfile(beside):
-            raise AskTellError(
-                f"{beside} is not executable. Run chmod +x on it, or put its interpreter first in the command."
-            )
+            raise AskTellError(f"{beside} is not executable. {HOW_TO_MAKE_IT_RUN}")
         advice = ' Give each argument as an item of its own, as in ["./solve", "-v"].' if " " in name else ""
         raise AskTellError(
             f"The program {name!r} was not found at {beside}{' or on the PATH' if is_bare else ''}."
@@ -81,12 +80,15 @@ class Step:
 
     def _how_to_install(self) -> str:
         packages = [_DEBIAN_PACKAGES[it] for it in self._words if it in _DEBIAN_PACKAGES and not shutil.which(it)]
+        if WINDOWS:
+            return " Install it, and add its folder to the PATH or give its whole path in command." * bool(packages)
         return f" On Debian or Ubuntu, install it with `sudo apt-get install {' '.join(packages)}`." * bool(packages)
 
     def run(self, arguments: list[str], folder: Path, env: dict[str, str], timeout: float | None) -> int | None:
         """The exit code, or None if the program was ended at the time limit."""
         if self.stdin and not (folder / self.stdin).is_file():
             raise AskTellError(f"stdin is {self.stdin!r}, but the trial's folder has no such file. List it in files.")
+        command, env = launch(arguments, {"PWD": str(folder)} | env)
         try:
             # Files and not pipes: they need no reader, and are there to look at while the program runs.
             with ExitStack() as stack:
@@ -99,15 +101,13 @@ class Step:
                     ),
                     "stderr": stack.enter_context((folder / STDERR).open("ab")),
                 }
-                env = os.environ | {"PWD": str(folder)} | env
-                process = stack.enter_context(_processes.supervised(arguments, cwd=folder, env=env, **streams))
-                code = process.wait(timeout)
+                process = stack.enter_context(_processes.supervised(command, cwd=folder, env=env, **streams))
+                code = _processes.interruptibly(process.wait, timeout)
         except subprocess.TimeoutExpired:
             return None
         except OSError as error:
             raise AskTellError(
-                f"{arguments[0]} could not be started: {error.strerror}. If it is a script, check that its #! line "
-                "names an interpreter that exists, and has no Windows line end."
+                f"{arguments[0]} could not be started: {error.strerror}. {WHY_IT_MAY_NOT_START}"
             ) from None
         if code == _NOT_FOUND and (advice := self._how_to_install()):
             raise AskTellError(f"{Path(arguments[0]).name} did not find its program.{advice}")

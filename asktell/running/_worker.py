@@ -26,6 +26,7 @@ import os, pickle, sys
 requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
 os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 os.dup2(2, 1)
+sys.stdout = sys.stderr  # or it would keep the pipe's encoding, which on Windows has few letters
 sys.path[:], sys.argv[:] = pickle.load(requests)
 from asktell.running._worker import serve
 serve(requests, replies)
@@ -127,7 +128,7 @@ class Worker:
         assert self._process and self._process.stdin and self._process.stdout
         for message in messages:
             _send(self._process.stdin, message)
-        return pickle.load(self._process.stdout)
+        return _processes.interruptibly(pickle.load, self._process.stdout)
 
     def _discard(self) -> None:
         with self._lock:
@@ -180,7 +181,7 @@ def serve(requests: IO[bytes], replies: IO[bytes]) -> None:
             raise _Dismissed
         signal.raise_signal(signal.SIGTERM)
 
-    signal.signal(signal.SIGTERM, dismiss)
+    _processes.when_asked_to_end(dismiss)
     _processes.close_in_forks(replies)  # or a fork that outlives this process would hide its death
     try:
         try:

@@ -51,7 +51,10 @@ class Handle:
         wanted = (found.st_dev, found.st_ino), writable
         with _registry:
             handle = next((idle for idle in list(_idle) if (idle.identity, idle.writable) == wanted), None)
-            handle = handle or cls(path, writable)
+            try:
+                handle = handle or cls(path, writable)
+            except PermissionError:  # on Windows, `access` knows nothing of a user's rights
+                handle = cls(path, writable=False)
             _idle.discard(handle)
             _open.add(handle)
         return handle

@@ -5,11 +5,12 @@ It applies whatever it finds under the right name. After a kill and a restored b
 
 import itertools
 import logging
+import os
 import sqlite3
 import struct
 from collections.abc import Iterator
 from contextlib import closing, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from asktell.storage._file import HEADER_BYTES, FileHeader, StudyFile
 from asktell.storage._soundness import find_damage
@@ -17,27 +18,35 @@ from asktell.storage._sqlite_errors import code_of
 
 _log = logging.getLogger("asktell")
 
+_SHARE = "\\\\"
+_WITHOUT_LOCKS = "win32-none" if os.name == "nt" else "unix-none"
+
 _JOURNAL_HEADER = struct.Struct(">8s5I")  # magic, records, nonce, pages before, sector size, page size
 _WAL_HEADER = struct.Struct(">8xI4x8s8x")  # page size, salt
 _FRAME_HEADER = struct.Struct(">I4x8s8x")  # page number, salt
 
 
 def connect(path: Path, options: str) -> sqlite3.Connection:
-    uri = f"{path.as_uri()}?{options}"
+    uri = f"{uri_of(path)}?{options}"
     return sqlite3.connect(uri, uri=True, timeout=0.01, isolation_level=None, check_same_thread=False)
+
+
+def uri_of(path: PurePath) -> str:
+    """SQLite takes no host, so the server of a Windows share has to be part of the path."""
+    return f"file:{'//' if path.drive.startswith(_SHARE) else ''}{path.as_uri().removeprefix('file:')}"
 
 
 def connect_to_read(file: StudyFile, *, with_log: bool) -> sqlite3.Connection:
     """Takes no locks and writes nothing, not even the index for which a full or read-only disk has no place."""
     if not with_log:
         return connect(file.path, "mode=ro&immutable=1")
-    connection = connect(file.path, "mode=ro&vfs=unix-none")
+    connection = connect(file.path, f"mode=ro&vfs={_WITHOUT_LOCKS}")
     connection.execute("PRAGMA locking_mode = EXCLUSIVE")  # keeps the index in memory
     return connection
 
 
 def set_aside_foreign_journals(file: StudyFile) -> None:
-    if file.has_wal() or file.journal.exists():
+    if file.has_wal() or os.path.exists(file.journal):  # noqa: PTH110  (Path raises as Windows deletes it)
         with file.alone() as is_alone:
             if is_alone and _is_foreign_journal(file):
                 _set_aside(file.journal)
@@ -71,7 +80,8 @@ def _is_foreign_journal(file: StudyFile) -> bool:
 
 def _header_in_journal(path: Path) -> tuple[int, FileHeader] | None:
     """The random number of an unfinished commit, and the header that the file had before it."""
-    with suppress(FileNotFoundError, struct.error), path.open("rb") as journal:
+    # Windows denies access to a journal that its writer is just deleting.
+    with suppress(FileNotFoundError, PermissionError, struct.error), path.open("rb") as journal:
         magic, records, nonce, pages, sector, page = _JOURNAL_HEADER.unpack(journal.read(_JOURNAL_HEADER.size))
         if magic[0] and not pages:
             return nonce, FileHeader()

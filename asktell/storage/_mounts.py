@@ -18,8 +18,8 @@ _NETWORK_KINDS = frozenset(
 def network_kind(path: Path) -> str | None:
     """The kind of network file system that holds `path`, such as "nfs4"; None for a local disk, or if unknown."""
     real = Path(os.path.realpath(path))
-    if real.drive.startswith("\\\\"):  # Windows resolves a mapped drive to its share
-        return "smb"
+    if real.drive:  # Windows resolves a mapped drive to its share. Listing its drives would wait for any that is away
+        return "smb" if real.drive.startswith("\\\\") else None
     with suppress(OSError, psutil.Error):
         mounts = [mount for mount in psutil.disk_partitions(all=True) if real.is_relative_to(mount.mountpoint)]
         # Of several mounts on one folder, as an automounter leaves them, the last one counts.

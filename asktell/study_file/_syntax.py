@@ -14,11 +14,19 @@ from asktell._mistakes import Mistakes
 _MOST_READ_AGAIN = 2_000_000  # characters, over all the attempts
 _MOST_ATTEMPTS = 30
 
+_BACKSLASHES = "In a path, write / for \\, or put the path in single quotes."
+# "C:\temp" and "models\beam.inp" are valid TOML, but hold a tab and a backspace.
+_ESCAPES = {"\b": r"\b", "\t": r"\t", "\n": r"\n", "\f": r"\f", "\r": r"\r"}
+_SPOILT_PATH = re.compile(
+    r"([A-Za-z]:|\.\.?|\{base\}|\{folder\})[\b\t\n\f\r]\w|[\w.-]+([\b\t\n\f\r][\w-]+)+\.\w{1,8}(:\w+)?\Z"
+)
+_PATH_KEYS = ("python", "template", "input", "output", "file", "files", "keep_files", "folder", "network", "prices")
+
 # What TOML's own error means, by the look of the line that it is on.
 _SYNTAX_ADVICE = {
     "[\u201c\u201d\u201e\u2018\u2019]": 'Use straight quotes ("), not curly ones.',
     "\u00a0": "The line holds a no-break space. Type its spaces again.",
-    r'"[^"]*\\': "In a path, write / for \\, or put the path in single quotes.",
+    r'"[^"]*\\': _BACKSLASHES,
     r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in small letters.",
     r"=\s*-?\d+,\d": "Write numbers with a decimal point and no commas, as in 1200.5.",
     r"=\s*-?\.\d": "Write a digit before the decimal point, as in 0.5.",
@@ -39,12 +47,15 @@ def parse(path: Path, mistakes: Mistakes) -> dict[str, Any] | None:
     lines = text_of(data).split("\n")
     for _ in range(min(_MOST_ATTEMPTS, 1 + _MOST_READ_AGAIN // (1 + len(data)))):
         try:
-            return tomllib.loads("\n".join(lines))
+            tables = tomllib.loads("\n".join(lines))
         except (ValueError, RecursionError) as error:
             message = f"{path} is not valid TOML: {error}."
             if not (found := re.search(r"at line (\d+)", str(error))):
                 mistakes.add(message)
                 return None
+        else:
+            _check_paths(tables.get("simulator"), path, mistakes)
+            return tables
         at = int(found[1]) - 1
         advice = next((words for look, words in _SYNTAX_ADVICE.items() if re.search(look, lines[at][:200])), "")
         mistakes.add(f"{message}\n    {lines[at][:200]}\n{advice}".rstrip())
@@ -52,6 +63,23 @@ def parse(path: Path, mistakes: Mistakes) -> dict[str, Any] | None:
             return None
         lines[at] = ""
     return None
+
+
+def _check_paths(value: object, path: Path, mistakes: Mistakes, key: str = "") -> None:
+    if isinstance(value, dict):
+        for name, item in value.items():
+            if name != "pattern":
+                _check_paths(item, path, mistakes, name)
+    elif isinstance(value, list):
+        for item in value:
+            _check_paths(item, path, mistakes, key)
+    elif isinstance(value, str) and (found := next((it for it in value if it in _ESCAPES), None)):  # noqa: SIM102
+        if (key in _PATH_KEYS and not value.endswith("\n")) or _SPOILT_PATH.match(value):
+            typed = value[:200].translate(str.maketrans(_ESCAPES))
+            mistakes.add(
+                f'{key} has "{typed}", where TOML takes {_ESCAPES[found]} for a control character. {_BACKSLASHES}',
+                f"{path}, [simulator]",
+            )
 
 
 def _stands_alone(lines: list[str], at: int) -> bool:

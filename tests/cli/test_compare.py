@@ -2,7 +2,6 @@ import csv
 import json
 import shlex
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -18,6 +17,7 @@ from asktell._processes import is_running
 from asktell.cli import main
 from asktell.compare._plan import read_plan
 from tests.support.cli import asktell
+from tests.support.system import OWN_TERMINAL, stop
 
 SUITE = shlex.split(
     "compare -a nsga2 -a NSGA-II:population=8 -p c2dtlz2:r=0.5,m=2 -p ibeam --budget 200 --option population=20"
@@ -153,18 +153,17 @@ def test_runs_of_other_settings_are_refused(resumed, capsys, change, message):
     assert stamps() == before
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
 def test_an_own_simulator_goes_on_in_the_middle_of_a_run(here, capfd, how):
     Path("hang").touch()
     start = "import signal, sys; signal.signal(2, signal.default_int_handler); from asktell.cli import main"
-    with subprocess.Popen([sys.executable, "-c", f"{start}; sys.exit(main())", *OWN]) as command:
+    with subprocess.Popen([sys.executable, "-c", f"{start}; sys.exit(main())", *OWN], **OWN_TERMINAL) as command:
         try:
             while not Path("hanging").exists():
                 assert command.poll() is None
                 time.sleep(0.1)
             workers = psutil.Process(command.pid).children(recursive=True)
-            command.send_signal(getattr(signal, how))
+            stop(command, how) if how == "SIGINT" else command.kill()
             code = command.wait()
         finally:
             command.kill()

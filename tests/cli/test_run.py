@@ -1,4 +1,3 @@
-import signal
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -9,6 +8,7 @@ import pytest
 from tests.support.cli import asktell, refused, stored
 from tests.support.needs import ROOT
 from tests.support.running import until
+from tests.support.system import OWN_TERMINAL, stop
 
 FILE = """
 [study]
@@ -54,7 +54,7 @@ def write(simulator='python = "plate.py:evaluate"', model=MODEL):
 def run_that_hangs_in_its_sixth_evaluation():
     Path("hang").touch()
     command = [sys.executable, "-m", "asktell", "run", "models/plate.toml"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **OWN_TERMINAL) as process:
         try:
             until(lambda: not Path("hang").exists() or process.poll() is not None)
             yield process
@@ -78,17 +78,17 @@ def test_a_function_gets_its_options_and_progress_goes_to_standard_error():
     assert len(Path("calls.txt").read_text()) == 12
 
 
-@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("blow", ["SIGKILL", "SIGINT"])
 def test_a_stopped_run_goes_on_to_the_same_results(blow):
     write()
     asktell("run models/plate.toml --db unbroken.db")
     Path("calls.txt").unlink()
     with run_that_hangs_in_its_sixth_evaluation() as process:
-        process.send_signal(blow)
+        stop(process, blow)
         message = process.communicate()[1]
-    if blow == signal.SIGINT:
+    if blow == "SIGINT":
         assert process.returncode == 130
-        assert "To resume, run: asktell run models/plate.toml" in message
+        assert f"To resume, run: asktell run {Path('models/plate.toml')}" in message
     else:
         assert "If the run has stopped, start it again" in asktell("status plate.db").out
     assert len(stored("plate.db")) == 5

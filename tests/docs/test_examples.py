@@ -1,7 +1,6 @@
 """The example study files in a short form: killed outright, and then started again by the same command."""
 
 import shutil
-import signal
 import subprocess
 import sys
 
@@ -11,12 +10,13 @@ import pytest
 import asktell as at
 from asktell.cli import main
 from tests.support.needs import ROOT, shared
+from tests.support.system import KILLED
 
 KILLED_AFTER = 7
 
 # A kill from outside could come too late on a busy machine, so the run sends its own, in the midst of an evaluation.
 RUN_UNTIL_KILLED = f"""
-import itertools, os, signal, sys
+import itertools, os, sys
 from asktell.cli import main
 from asktell.running._evaluator import Evaluator
 
@@ -24,7 +24,7 @@ evaluate, calls = Evaluator.__call__, itertools.count()
 
 def evaluate_or_die(*arguments):
     if next(calls) == {KILLED_AFTER}:
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getpid(), 9)
     return evaluate(*arguments)
 
 Evaluator.__call__ = evaluate_or_die
@@ -36,7 +36,7 @@ def killed_and_resumed(example, budget):
     """The front that the example ends with."""
     command = ["run", str(ROOT / "examples" / f"{example}.toml"), "--budget", str(budget), "--db", "study.db"]
 
-    assert subprocess.run([sys.executable, "-c", RUN_UNTIL_KILLED, *command]).returncode == -signal.SIGKILL
+    assert subprocess.run([sys.executable, "-c", RUN_UNTIL_KILLED, *command]).returncode == KILLED
     with at.Study.load("study.db") as study:
         before = study.results()
         assert (len(before), study.status().pending) == (KILLED_AFTER, 1)

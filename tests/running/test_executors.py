@@ -3,7 +3,6 @@
 import itertools
 import multiprocessing
 import os
-import signal
 import socket
 import threading
 import time
@@ -150,7 +149,6 @@ def _cluster(folder, **options):
     )
 
 
-@pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 def test_a_dask_cluster_loses_and_gains_workers_during_the_run(tmp_path):
     study, running = new_study(tmp_path / "a.db", budget=20), tmp_path / "running"
     running.mkdir()
@@ -158,7 +156,7 @@ def test_a_dask_cluster_loses_and_gains_workers_during_the_run(tmp_path):
     def evaluate(params):
         sign_in(running)
         if (tmp_path / "kill").exists() and is_first(tmp_path / "killed"):
-            os.kill(os.getpid(), signal.SIGKILL)
+            os.kill(os.getpid(), 9)
         if (tmp_path / "grown").exists():  # goes on only once the added worker has been given a job as well
             until(lambda: len(signed_in(running)) == 3)
         return at.Outcome(*plane(params), note=str(os.getpid()))

@@ -1,6 +1,7 @@
 """Worker processes: what reaches them, what their death costs, and that none is left behind."""
 
 import ctypes
+import faulthandler
 import os
 import signal
 import subprocess
@@ -18,6 +19,7 @@ from asktell.running._evaluator import Evaluator
 from asktell.running._worker import Worker, pack
 from tests.support.running import (
     PLANE,
+    SLEEPER,
     failures,
     is_first,
     is_gone,
@@ -29,33 +31,33 @@ from tests.support.running import (
     signed_in,
     until,
 )
-
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+from tests.support.system import KILLED, WINDOWS, stop
 
 
 def test_a_segfault_a_kill_and_a_hang_each_cost_one_attempt(tmp_path):
     def evaluate(params):
         sign_in(tmp_path)
         if is_first(tmp_path / "hang"):
-            solver = subprocess.Popen(["sleep", "600"])
+            solver = subprocess.Popen(SLEEPER)
             (tmp_path / f"{solver.pid}.pid").touch()
             signal.signal(signal.SIGTERM, signal.SIG_IGN)
             solver.wait()
             time.sleep(600)
         if is_first(tmp_path / "segfault"):
-            ctypes.string_at(0)
+            faulthandler._read_null() if WINDOWS else ctypes.string_at(0)  # there, ctypes would catch it
         if is_first(tmp_path / "kill"):
-            os.kill(os.getpid(), signal.SIGKILL)
+            os.kill(os.getpid(), 9)
         return plane(params)
 
+    crash = "an access violation (code 0xC0000005)" if WINDOWS else "the signal SIGSEGV"
     before = set(psutil.Process().children(recursive=True))
     study = new_study(budget=8)
     study.optimize(evaluate, workers=2, timeout=3)
     assert (study.status().asked, study.status().feasible + len(study.closest(99))) == (8, 8)
     assert sorted(reason for _, reason in failures(study)) == [
         "The evaluation was stopped after the timeout of 3 s.",
-        "The worker process was ended by the signal SIGKILL.",
-        "The worker process was ended by the signal SIGSEGV.",
+        f"The worker process {'exited with code 9' if WINDOWS else 'was ended by the signal SIGKILL'}.",
+        f"The worker process was ended by {crash}.",
     ]
     assert all(map(is_gone, signed_in(tmp_path))) and set(psutil.Process().children(recursive=True)) <= before
 
@@ -121,7 +123,7 @@ def test_what_cannot_reach_a_worker_is_reported_and_costs_nothing(tmp_path, monk
 SLOW_AFTER_SIX = """
 def evaluate(params):
     if not any(is_first(f"quick{number}") for number in range(6)):
-        solver = subprocess.Popen(["sleep", "600"])
+        solver = subprocess.Popen(SLEEPER)
         Path(f"{solver.pid}.pid").touch()
         try:
             sign_in(".")
@@ -134,23 +136,46 @@ new_study("a.db", budget=100).optimize(evaluate, workers=int(sys.argv[1]))
 
 
 @pytest.mark.parametrize(
-    ("number", "workers", "code"), [(signal.SIGINT, 4, -2), (signal.SIGTERM, 2, 143), (signal.SIGKILL, 2, -9)]
+    ("how", "workers", "code"),
+    [
+        ("SIGINT", 4, 0xC000013A if WINDOWS else -2),
+        pytest.param("SIGTERM", 2, 143, marks=pytest.mark.skipif(WINDOWS, reason="Windows has no SIGTERM")),
+        ("SIGKILL", 2, KILLED),
+    ],
 )
-def test_a_stopped_run_leaves_no_process_and_resumes_to_exactly_its_budget(tmp_path, number, workers, code):
+def test_a_stopped_run_leaves_no_process_and_resumes_to_exactly_its_budget(tmp_path, how, workers, code):
     with script(tmp_path, SLOW_AFTER_SIX, workers) as driver:
         until(lambda: len(signed_in(tmp_path)) == 2 * workers)
-        children = [child.pid for child in psutil.Process(driver.pid).children(recursive=True)]
-        os.killpg(driver.pid, number)  # as a terminal or a batch system does
+        children = [
+            child.pid for child in psutil.Process(driver.pid).children(recursive=True) if child.name() != "conhost.exe"
+        ]
+        stop(driver, how)  # as a terminal or a batch system does
         assert driver.wait(60) == code
-        if number != signal.SIGKILL:
+        if how != "SIGKILL":
             assert all(map(is_gone, children))
             assert "To resume, run the same command again" in driver.stderr.read()
         until(lambda: all(map(is_gone, children)), 60)
-    assert len(list(tmp_path.glob("*.licence-returned"))) == workers
+    assert len(list(tmp_path.glob("*.licence-returned"))) == (0 if WINDOWS and how == "SIGKILL" else workers)
     with new_study(tmp_path / "a.db", budget=100) as study:
         assert (study.status().told, study.status().pending) == (6, workers)
         study.optimize(plane)
         assert study.results().ids.tolist() == list(range(100)) and failures(study) == []
+
+
+def test_ctrl_c_reaches_a_run_that_waits_for_its_one_worker(tmp_path):
+    code = "new_study().optimize(lambda params: sign_in('.') and time.sleep(600), timeout=900)"
+    with script(tmp_path, code) as driver:
+        (worker,) = until(lambda: signed_in(tmp_path))
+        stop(driver, "SIGINT")
+        assert "KeyboardInterrupt" in driver.communicate(timeout=60)[1]
+    assert is_gone(worker)
+
+
+def test_a_worker_may_print_letters_that_the_code_page_lacks(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    study = new_study(budget=1)
+    study.optimize(lambda params: print("\N{GREEK SMALL LETTER SIGMA}") or plane(params), timeout=600)
+    assert failures(study) == []
 
 
 def test_a_killed_run_goes_on_with_the_very_designs_of_an_unbroken_one(tmp_path):
@@ -159,7 +184,7 @@ calls = iter(range(99))
 new_study("a.db", budget=40).optimize(lambda params: os.kill(os.getpid(), 9) if next(calls) == 23 else plane(params))
 """
     with script(tmp_path, code) as driver:
-        assert driver.wait() == -9
+        assert driver.wait() == KILLED
     unbroken = new_study(budget=40)
     unbroken.optimize(plane)
     with new_study(tmp_path / "a.db", budget=40) as study:

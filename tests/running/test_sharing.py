@@ -17,6 +17,7 @@ from tests.support.needs import ROOT
 from tests.support.running import new_study, output_of, plane
 
 forks = pytest.mark.skipif(not hasattr(os, "fork"), reason="forks its processes, so that they start quickly")
+mounts = pytest.mark.skipif(os.name == "nt", reason="Windows has shares in place of mounts")
 
 CROWD = """
 import shutil
@@ -125,6 +126,7 @@ def _journal(path):
         return connection.execute("PRAGMA journal_mode").fetchone()[0]
 
 
+@mounts
 @pytest.mark.parametrize("moved_there", [False, True])
 def test_a_file_on_a_network_mount_gets_a_warning_and_a_safe_journal(tmp_path, mount, caplog, moved_there):
     if moved_there:
@@ -140,6 +142,7 @@ def test_a_file_on_a_network_mount_gets_a_warning_and_a_safe_journal(tmp_path, m
     assert all(word in warning for word in ("nfs4", "HTTP", "PostgreSQL"))
 
 
+@mounts
 def test_a_network_file_that_is_open_in_wal_mode_elsewhere_is_refused(tmp_path, mount, monkeypatch):
     monkeypatch.setattr(_sqlite, "_LEAVE_WAL_SECONDS", 0)
     with new_study(tmp_path / "a.db"):
@@ -148,6 +151,7 @@ def test_a_network_file_that_is_open_in_wal_mode_elsewhere_is_refused(tmp_path, 
             at.Study.load(tmp_path / "a.db")
 
 
+@mounts
 def test_the_mount_that_counts_is_the_innermost_and_latest_behind_any_link(tmp_path, mount):
     home = tmp_path / "my home"
     home.mkdir()

@@ -11,8 +11,9 @@ import pytest
 import asktell as at
 from tests.support.needs import ROOT
 from tests.support.running import new_study, until
+from tests.support.system import KILLED
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="is about the write-ahead log, which only Linux gets")
+with_log = pytest.mark.skipif(sys.platform != "linux", reason="is about the write-ahead log, which only Linux gets")
 
 _PRELUDE = """
 import hashlib, os, shutil, sqlite3, subprocess, sys, asktell as at
@@ -36,7 +37,7 @@ def path(tmp_path):
 def _killed_after(path, code, opening="study = at.Study.load('a.db')"):
     script = f"{_PRELUDE}{opening}\n{code}\nos.kill(os.getpid(), 9)"
     ended = subprocess.run([sys.executable, "-c", script, path.parent], cwd=ROOT, capture_output=True, text=True)
-    assert ended.returncode == -9, ended.stderr
+    assert ended.returncode == KILLED, ended.stderr
 
 
 def _tell(study, count):
@@ -77,6 +78,7 @@ def test_the_file_alone_is_whole_after_a_kill_by_any_path(path, caplog):
     assert not caplog.text
 
 
+@with_log
 def test_a_copy_in_a_fast_loop_says_what_it_lacks_and_one_after_a_pause_is_whole(path, caplog, monkeypatch):
     monkeypatch.setattr("asktell.storage._checkpoints._PER_SECOND", 0)
     monkeypatch.setattr("asktell.storage._checkpoints._IN_A_ROW", 5)
@@ -90,6 +92,7 @@ def test_a_copy_in_a_fast_loop_says_what_it_lacks_and_one_after_a_pause_is_whole
         assert (_told(_alone(path)), caplog.text) == (8, "")
 
 
+@with_log
 def test_a_copy_that_a_reader_kept_behind_says_so_until_it_goes_its_own_way(path, caplog):
     with at.Study.load(path) as study:
         _tell(study, 3)
@@ -106,6 +109,7 @@ def test_a_copy_that_a_reader_kept_behind_says_so_until_it_goes_its_own_way(path
 _BEHIND = "reader = sqlite3.connect('a.db'); reader.execute('BEGIN'); reader.execute('SELECT * FROM headers'); tell(9)"
 
 
+@with_log
 def test_a_hard_link_never_starts_a_second_log(path, caplog):
     link = path.with_name("hard.db")
     link.hardlink_to(path)
@@ -120,6 +124,7 @@ def test_a_hard_link_never_starts_a_second_log(path, caplog):
     assert _told(path) == 11
 
 
+@with_log
 @pytest.mark.parametrize("back_up", ["at.copy_study", "shutil.copy"])
 def test_a_restored_backup_is_not_given_the_log_of_the_killed_run(path, caplog, back_up):
     _killed_after(path, f"tell(3); {back_up}('a.db', 'backup.db'); tell(60); {_BEHIND}")
@@ -181,6 +186,7 @@ other.executescript('PRAGMA journal_mode = WAL;' + ''.join(sqlite3.connect('a.db
 """
 
 
+@with_log
 def test_an_unmarked_file_opens_whole_with_its_log_and_says_that_it_is_empty_without(path):
     _killed_after(path, f"tell(20){_AS_THE_FIRST_RELEASE}")
     old = path.with_name("old.db")

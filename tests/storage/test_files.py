@@ -2,12 +2,11 @@
 
 import os
 import shutil
-import signal
 import sqlite3
 import subprocess
 import sys
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
@@ -18,9 +17,10 @@ from alembic.script import ScriptDirectory
 
 import asktell as at
 from asktell.ledger import _replay
-from asktell.storage import _migrate, _schema
+from asktell.storage import _journals, _migrate, _schema
 from tests.support.needs import ROOT
 from tests.support.studies import BOX, box, run
+from tests.support.system import KILLED, WINDOWS
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals, limits and users")
 
@@ -105,8 +105,13 @@ def test_a_refused_study_creates_no_file(tmp_path, attempt, cause):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_path_on_a_windows_share_becomes_an_address_that_sqlite_takes():
+    assert _journals.uri_of(PureWindowsPath(r"\\server\my share\a.db")) == "file:////server/my%20share/a.db"
+    assert _journals.uri_of(PureWindowsPath(r"C:\studies\a.db")) == "file:///C:/studies/a.db"
+
+
 def test_paths_and_urls_name_the_same_file(tmp_path):
-    path = tmp_path / "a b?#%é.db"
+    path = tmp_path / ("a b#%é.db" if WINDOWS else "a b?#%é.db")
     at.Study(BOX, path, budget=7, name="first").close()
     for storage in (str(path), sa.URL.create("sqlite", database=str(path))):
         with at.Study.load(storage, "first") as study:
@@ -140,14 +145,14 @@ def test_reopening_reads_only_what_follows_the_snapshot(path):
         assert len(study.ask(20)) == 20
 
 
-@posix_only
 def test_a_result_survives_a_kill_right_after_tell(path):
     killed = _python("at.Study.load(path).tell([0.5] * 4, [1, 2], [0], note='last'); os.kill(os.getpid(), 9)", path)
-    assert killed.returncode == -signal.SIGKILL
+    assert killed.returncode == KILLED
     with at.Study.load(path) as study:
         assert study.results().notes[-1] == "last"
         database = study._ledger.store.database
-        assert (database.run("PRAGMA journal_mode"), database.run("PRAGMA synchronous")) == ([("wal",)], [(2,)])
+        mode, synchronous = ("wal", 2) if sys.platform == "linux" else ("delete", 3)
+        assert database.run("PRAGMA journal_mode") + database.run("PRAGMA synchronous") == [(mode,), (synchronous,)]
 
 
 _FILL_THE_DISK = """
@@ -262,6 +267,7 @@ def test_a_migration_that_fails_changes_nothing(path, next_release):
     assert (_sql(path, "SELECT sql FROM sqlite_master"), _sql(path, "SELECT * FROM asktell_version")) == before
 
 
+@pytest.mark.skipif(WINDOWS, reason="Windows does not let an open file be moved")
 @pytest.mark.parametrize("replaced", [False, True])
 def test_a_file_that_is_moved_away_takes_no_more_results_and_keeps_the_earlier_ones(tmp_path, replaced):
     path, moved = tmp_path / "a.db", tmp_path / "moved.db"

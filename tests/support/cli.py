@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import shlex
 from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
@@ -29,11 +30,18 @@ class Reply(NamedTuple):
         return json.loads(self.out)
 
 
+def words(line):
+    """On Windows a backslash is part of a path."""
+    lexer = shlex.shlex(line, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", "" if os.name == "nt" else "\\"
+    return list(lexer)
+
+
 def asktell(line, code=0):
     """Run a command as it would be typed, and check its exit code."""
     out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", newline="", write_through=True) for _ in range(2))
     with redirect_stdout(out), redirect_stderr(err):
-        reply = Reply(main(shlex.split(line)), out.buffer.getvalue().decode(), err.buffer.getvalue().decode())
+        reply = Reply(main(words(line)), out.buffer.getvalue().decode(), err.buffer.getvalue().decode())
     assert reply.code == code, reply
     return reply
 

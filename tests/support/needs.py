@@ -10,7 +10,7 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 def missing(reason):
-    if os.environ.get("CI"):
+    if os.environ.get("CI") and os.name != "nt":  # CI installs its programs for Linux alone
         pytest.fail(reason)
     pytest.skip(reason)
 

@@ -17,6 +17,8 @@ MISSING = "PostgreSQL's server is not installed (apt-get install postgresql)"
 
 def programs():
     """The folder that holds initdb, or None."""
+    if os.name == "nt":
+        return None
     installed = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), key=lambda path: float(path.parts[-3]))
     found = installed[-1] if installed else shutil.which("initdb")
     return found and Path(found).parent

@@ -13,9 +13,11 @@ from pathlib import Path
 import psutil
 
 import asktell as at
+from tests.support.system import OWN_TERMINAL
 
 PLANE = at.Problem.box([0, 0], [1, 1], n_constraints=1)
 _ROOT = Path(__file__).resolve().parents[2]
+SLEEPER = [sys.executable, "-S", "-c", "import time; time.sleep(600)"]
 
 
 def plane(params):
@@ -92,7 +94,7 @@ def script(folder, code, *arguments):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        process_group=0,
+        **OWN_TERMINAL,
     ) as process:
         try:
             yield process

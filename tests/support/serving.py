@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from asktell.web._access import Access
 from asktell.web._server import Server
+from tests.support.system import OWN_TERMINAL
 
 
 @contextmanager
@@ -29,7 +30,7 @@ def serve_command(db, **environment):
     inherited = {name: value for name, value in os.environ.items() if name != "ASKTELL_TOKEN"}
     command = [sys.executable, "-m", "asktell", "serve", str(db), "--port", "0"]
     pipes = {"stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, env=inherited | environment, **pipes) as process:
+    with subprocess.Popen(command, env=inherited | environment, **pipes, **OWN_TERMINAL) as process:
         try:
             yield process
         finally:

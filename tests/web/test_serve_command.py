@@ -1,6 +1,5 @@
 import os
 import shutil
-import signal
 import socket
 import subprocess
 
@@ -11,6 +10,7 @@ import asktell as at
 from asktell.cli import main
 from tests.support.needs import ROOT, missing
 from tests.support.serving import serve_command, serving
+from tests.support.system import stop
 from tests.support.web import GOOD, TOKEN, beam_study
 
 EXAMPLE = ROOT / "examples" / "curl"
@@ -19,7 +19,7 @@ EXAMPLE = ROOT / "examples" / "curl"
 def test_keys_and_results_survive_a_killed_server_and_ctrl_c_ends_it_cleanly(tmp_path):
     with beam_study(tmp_path / "beam.db") as study, httpx.Client(trust_env=False, timeout=300) as client:
         replies = []
-        for ending in (signal.SIGKILL, signal.SIGINT):
+        for ending in ("SIGKILL", "SIGINT"):
             with serve_command(tmp_path / "beam.db", ASKTELL_TOKEN=TOKEN) as server:
                 url = server.stdout.readline().strip()
                 assert url.startswith("http://127.0.0.1:")
@@ -27,7 +27,7 @@ def test_keys_and_results_survive_a_killed_server_and_ctrl_c_ends_it_cleanly(tmp
                 token = {"Authorization": f"Bearer {TOKEN}"}
                 replies.append(client.post(f"{url}/api/ask", json={"n": 2, "key": "a"}, headers=token).json())
                 client.post(f"{url}/api/tell", json={"id": len(replies) - 1, "values": GOOD}, headers=token)
-                server.send_signal(ending)
+                stop(server, ending)
                 code = server.wait()
         assert code == 0
         assert replies[0] == replies[1]

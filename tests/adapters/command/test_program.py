@@ -1,7 +1,5 @@
 import json
-import os
 import pickle
-import signal
 import subprocess
 import sys
 import time
@@ -14,8 +12,9 @@ import pytest
 
 import asktell as at
 from asktell._processes import is_running
+from tests.support.system import OWN_TERMINAL, WINDOWS, stop
 
-posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals or scripts")
+posix = pytest.mark.skipif(WINDOWS, reason="uses POSIX signals or scripts")
 
 AWKWARD = "a b; $(touch hacked) 'é' \"{x}\" *\nsecond line"
 PROBLEM = at.Problem({"x": at.Real(0, 10), "tag": at.Choice(["plain", AWKWARD, "model.py", True])}, {"f": "min"})
@@ -24,7 +23,8 @@ DESIGN = {"x": 2.5, "tag": "plain"}
 FAMILY = """
 import os, signal, subprocess, sys, time
 signal.signal(signal.SIGTERM, signal.SIG_IGN if sys.argv[2] == "stubborn" else signal.SIG_DFL)
-child = subprocess.Popen([sys.executable, "-Sc", "import time; time.sleep(120)"], process_group=0)
+group = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP} if os.name == "nt" else {"process_group": 0}
+child = subprocess.Popen([sys.executable, "-Sc", "import time; time.sleep(120)"], **group)
 with open("pids", "w") as file:
     print(os.getpid(), child.pid, file=file)
 os.rename("pids", sys.argv[1] + "/pids")
@@ -183,7 +183,6 @@ def test_a_failure_keeps_the_folder_and_the_end_of_the_error_output(make, tmp_pa
     assert json.loads((folder / "input.json").read_text()) == DESIGN
 
 
-@posix
 def test_the_time_limit_ends_every_process_even_one_that_resists(make, tmp_path, monkeypatch):
     wait = subprocess.Popen.wait
 
@@ -198,23 +197,22 @@ def test_the_time_limit_ends_every_process_even_one_that_resists(make, tmp_path,
     assert len(trial_folders(tmp_path)) == 1
 
 
-@posix
 def test_what_a_finished_program_left_running_is_ended(make, tmp_path):
     assert make(FAMILY, "{base}", "quick")(DESIGN).F == [1]
     assert survivors(tmp_path) == []
 
 
-@posix
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+@pytest.mark.parametrize("name", ["SIGINT", pytest.param("SIGTERM", marks=posix), "SIGKILL"])
 def test_the_program_ends_with_the_process_that_started_it(make, tmp_path, name):
     code = (
         "import pickle, signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler);"
         f"pickle.load(sys.stdin.buffer)({DESIGN})"
     )
-    with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, start_new_session=True) as run:
+    with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, **OWN_TERMINAL) as run:
         run.stdin.write(pickle.dumps(make(FAMILY, "{base}", "slow")))
         run.stdin.close()
         wait_until((tmp_path / "pids").exists)
         assert len(survivors(tmp_path)) == 2
-        os.killpg(run.pid, getattr(signal, name))
+        stop(run, name)
+        run.wait(60)
     wait_until(lambda: not survivors(tmp_path))

@@ -84,9 +84,10 @@ def test_only_the_files_to_keep_stay_and_the_note_names_their_folder(script, tmp
 @pytest.mark.parametrize(("program", "package"), [("ccx", "calculix-ccx"), ("ngspice", "ngspice")])
 def test_a_missing_solver_gives_the_line_that_installs_it(script, monkeypatch, tmp_path, program, package):
     monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(at.AskTellError, match=f"sudo apt-get install {package}`"):
+    advice = "add its folder to the PATH" if os.name == "nt" else f"sudo apt-get install {package}`"
+    with pytest.raises(at.AskTellError, match=advice):
         script("", command=[program])(DESIGN)
-    with pytest.raises(at.AskTellError, match=f"sudo apt-get install {package}`"):
+    with pytest.raises(at.AskTellError, match=advice):
         script("sys.exit(127)", program)(DESIGN)
 
 
