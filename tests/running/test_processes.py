@@ -146,13 +146,11 @@ new_study("a.db", budget=100).optimize(evaluate, workers=int(sys.argv[1]))
 def test_a_stopped_run_leaves_no_process_and_resumes_to_exactly_its_budget(tmp_path, how, workers, code):
     with script(tmp_path, SLOW_AFTER_SIX, workers) as driver:
         until(lambda: len(signed_in(tmp_path)) == 2 * workers)
-        children = [
-            child.pid for child in psutil.Process(driver.pid).children(recursive=True) if child.name() != "conhost.exe"
-        ]
+        children = [child.pid for child in psutil.Process(driver.pid).children(recursive=True)]
         stop(driver, how)  # as a terminal or a batch system does
         assert driver.wait(60) == code
         if how != "SIGKILL":
-            assert all(map(is_gone, children))
+            assert all(map(is_gone, signed_in(tmp_path) if WINDOWS else children))  # its console is a child too
             assert "To resume, run the same command again" in driver.stderr.read()
         until(lambda: all(map(is_gone, children)), 60)
     assert len(list(tmp_path.glob("*.licence-returned"))) == (0 if WINDOWS and how == "SIGKILL" else workers)

@@ -9,7 +9,7 @@ from contextlib import closing
 import pytest
 
 import asktell as at
-from tests.support.needs import ROOT
+from tests.support.needs import ROOT, symbolic_link
 from tests.support.running import new_study, until
 from tests.support.system import KILLED
 
@@ -72,7 +72,7 @@ def test_results_survive_a_backup_by_the_loop_itself_and_a_client_that_looks_in(
 
 def test_the_file_alone_is_whole_after_a_kill_by_any_path(path, caplog):
     _killed_after(path, "tell(20)")
-    path.with_name("soft.db").symlink_to(path)
+    symbolic_link(path.with_name("soft.db"), path)
     path.with_name("hard.db").hardlink_to(path)
     assert [_told(other) for other in (_alone(path), path.with_name("hard.db"), path.with_name("soft.db"))] == [20] * 3
     assert not caplog.text

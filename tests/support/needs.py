@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,13 @@ def missing(reason):
 def program(name, packages):
     if not shutil.which(name):
         missing(f"{name} is not installed. On Debian: sudo apt-get install {packages}")
+
+
+def symbolic_link(link, target):
+    with suppress(OSError):
+        link.symlink_to(target)
+    if not link.is_symlink():
+        missing("symbolic links cannot be made: Windows needs a privilege for them, and Wine has none")
 
 
 def shared(relative):
