@@ -322,13 +322,22 @@ class Study:
         return Insight(self._ledger)
 
     def predict(self, designs: Any) -> "Prediction":
-        """The outputs to expect of designs in any form that `tell` takes, and their chance of being feasible."""
+        """The outputs to expect of designs in any form that `tell` takes, and their chance of being feasible.
+
+        For a check, `G` is the chance of passing. `chance` is that of meeting every limit, passing every check, and
+        neither crashing nor being rejected. It takes the outputs' errors as independent, and is 0 if a rule is broken.
+        """
         prediction = self._insight.predict(designs)
         _warn(prediction.warnings)
         return prediction
 
     def importance(self) -> dict[str, dict[str, float]]:
-        """By output and variable, the total-effect share of the output's variance. Those of an output sum to 1."""
+        """By output and variable, the total-effect share of the output's variance. Those of an output sum to 1.
+
+        The variance is taken evenly over all that the bounds and rules allow. Where an equality ties variables
+        together, the others give way when one is changed, so each gets some share. An output that never varied, or
+        has too few values, gets a warning and shares of 0.
+        """
         shares, warnings = self._insight.importance()
         _warn(warnings)
         return {output: dict(by_variable) for output, by_variable in shares.items()}
@@ -348,14 +357,22 @@ class Study:
     ) -> Results:
         """One design: the knee of the front, or the best by `weights`, within `limits` such as {"mass": AtMost(3)}.
 
-        A weight applies to the objective's range along the front. `estimated` is as in `front`.
+        A straight or hollow front has no knee, and gives its most balanced design. With `weights`, it is the least
+        weighted sum, where each objective runs from 0 at its best to 1 at its worst along the front. An objective that
+        is left out only breaks ties. On a hollow front that is always an end, so use `limits` for its middle.
+
+        `limits` takes AtMost, AtLeast, Between or EqualTo on any measured output or numeric variable. The answer may
+        then be a design that is not on the front. `estimated` is as in `front`.
         """
         best = self._insight.recommend(weights, limits, estimated=_checks.flag(estimated, "estimated"))
         _warn(self._insight.model(fresh=False).warnings.values() if estimated else ())
         return best
 
     def robustness(self, design: Any, tolerances: Mapping[str, float]) -> "Robustness":
-        """How parts would scatter and how many would pass, with `tolerances` as the variables' standard deviations."""
+        """How parts would scatter and how many would pass, with `tolerances` as the variables' standard deviations.
+
+        The scatter is normal, and parts are not held to steps, bounds or rules.
+        """
         robustness = self._insight.robustness(design, tolerances)
         _warn(robustness.warnings)
         return robustness
@@ -378,6 +395,9 @@ class Study:
         """The values among the latest 500 results that are far from what the others suggest, as after a typing slip.
 
         Each has an `id`, an `output`, a `value` and an `expected` value.
+
+        With at least 8 other results, a coarse model predicts each value from its neighbours among the last 2,000
+        events. A value is listed at 8 standard errors, or at 5 if it is also four times too large or too small.
         """
         overview = self._ledger.overview()
         return self._insight.surprises_in(Results(overview.problem, overview.rows))
@@ -386,7 +406,13 @@ class Study:
         """The report's Plotly figures by name: "front", "progress", "constraints", "importance" and "effects".
 
         A notebook displays them all. With `x` and `y` it gives one figure, with those variables, outputs or records
-        on its axes.
+        on its axes, or "id".
+
+        "front" is a scatter plot with a third objective as the colour, and parallel coordinates for more. "progress"
+        is the best value so far, or an estimate of the hypervolume as a share of the latest. "constraints" counts the
+        results that each limit and check rejected. "effects" has the predictions and their 95% bands as one variable
+        of the chosen design changes. A figure draws about 600 points of each kind, or 120 lines, and keeps the front's
+        extremes. Results more than the front's own width away from it are hidden until their legend entry is clicked.
         """
         from asktell.views._findings import Findings
         from asktell.views.figures._plot import plot_all, plot_one

@@ -54,7 +54,11 @@ def api_routes(ledger: Ledger, insight: Insight) -> APIRouter:
 
     @router.post("/tell", response_model=_messages.Told)
     def tell(results: Annotated[_messages.Tells, Body()]) -> Reply:
-        """Store a result, or a list of them whole or not at all. Sending the same result again changes nothing."""
+        """Store a result, or a list of them whole or not at all. Sending the same result again changes nothing.
+
+        The check for slips gets about 3% of the server's time, so some go unchecked when results come more often than
+        about once a second. /api/surprises checks all of the latest 500.
+        """
         ids = _tell(ledger, results)
         warnings = in_reply(second_look.at(ids))
         return Reply({"ids": ids, "warnings": warnings} if warnings else {"ids": ids})
@@ -79,7 +83,7 @@ def api_routes(ledger: Ledger, insight: Insight) -> APIRouter:
 
     @router.post("/fail", response_model=_messages.Stored)
     def fail(body: _messages.Fail) -> Reply:
-        """Report that an evaluation broke, which says nothing about the design."""
+        """Report that an evaluation broke, which says nothing about the design. Each call uses up a retry."""
         ledger.fail(read_trials(ledger.problem, body.id), body.reason, retry=body.retry)
         return Reply({"ids": body.id})
 

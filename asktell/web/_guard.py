@@ -1,4 +1,8 @@
-"""The checks that every request passes before it reaches a route."""
+"""The checks that every request passes before it reaches a route.
+
+They keep another website in the user's browser out: the Host check stops DNS rebinding, no CORS header is ever sent,
+and an HTML form cannot send JSON. Only the page's static files need no token.
+"""
 
 from collections.abc import Collection
 

@@ -79,9 +79,13 @@ class Tell(Body):
     id: Id | None = Field(
         default=None, description="The trial. For a design that was never asked, give `params` instead."
     )
-    params: Params | None = None
+    params: Params | None = Field(
+        default=None, description="An outside result, unless it matches a pending trial. Beside `id`, it must match."
+    )
     values: Values = {}
-    feasible: bool | None = Field(default=None, description="A verdict on the whole design; true means passed.")
+    feasible: bool | None = Field(
+        default=None, description="A verdict on the whole design. With false, `values` may be left out."
+    )
     actual: Params | None = Field(default=None, description="The values really built, where they differ.")
     note: str | None = None
     partial: bool = Field(default=False, description="Values are missing, and a later tell for this id gives them.")

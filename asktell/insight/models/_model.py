@@ -1,4 +1,9 @@
-"""The models of all of a problem's outputs, and what they can and cannot be trusted with."""
+"""The models of all of a problem's outputs, and what they can and cannot be trusted with.
+
+A measured output gets a Gaussian process with fitted noise, on a log scale where that fits better, and its median is
+the prediction. A classifier models each check, and one more all other failures. Formulas are computed from those.
+Partial results and those outside the bounds are used too, but not penalties, nor a constant that failures return.
+"""
 
 from collections.abc import Callable
 from functools import cache
