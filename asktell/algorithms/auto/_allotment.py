@@ -10,7 +10,7 @@ from asktell.algorithms.auto._settings import Step
 
 _GOLDEN = 0.6180339887498949
 _FEWEST_RESTARTING = 0.1
-_MODEL_FREE = 0.4
+_MODEL_FREE = 0.7
 _HALF_PATIENT = 400  # results
 
 

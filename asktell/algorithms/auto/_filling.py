@@ -3,15 +3,17 @@
 import numpy as np
 
 from asktell._arrays import Floats
-from asktell.algorithms.auto._archive import Archive
+from asktell.algorithms.auto._archive import Archive, elbow_room
 from asktell.algorithms.auto._domain import Domain
-from asktell.algorithms.auto.bayes._candidates import near
 from asktell.algorithms.auto.bayes._plan import BLIND_TWIN
 from asktell.operators._sobol import N_POINTS, sobol_point
 from asktell.surrogates._kernel import distances
 
 _AT_THE_BOUNDS = 0.55
-_LEADERS = 3
+_LEADERS, _MATES, _CONTENDERS = 3, 10, 100
+_APART = 0.12  # in each variable, as a root mean square
+_CROSSED, _JITTER = 0.35, 0.02
+_REDRAWN = 2.4  # variables
 _CANDIDATES, _PROBES = 24, 256
 
 
@@ -56,13 +58,28 @@ def filling_design(tried: Floats, domain: Domain, rng: np.random.Generator) -> F
 
 
 def beside_a_leader(archive: Archive, pending: Floats, domain: Domain, rng: np.random.Generator) -> Floats:
-    """A step from one of the designs that are best in a random objective, which suits rugged ones.
+    """A cross of two designs that are among the best in one objective, with a few variables drawn afresh.
 
-    Half start from the least violating. Passing one check, as a lander that only hovers does, can be a dead end.
+    That suits the plateaus and jumps of an objective that turns on whether something works, where short steps change
+    nothing. Some start from the least violating, but not all: passing one check can be a dead end.
     """
-    values, violations = archive.F[:, rng.integers(archive.F.shape[1])], archive.cv * (rng.random() < 0.5)
-    space, order = domain.space, np.lexsort((values, violations))
-    steps = domain.nearest(near(archive.U[order[:_LEADERS]], _CANDIDATES, (0.05, 0.3), space, rng), rng)
-    gaps = distances(steps, pending, np.ones(space.n_variables), space.unordered).min(axis=1, initial=BLIND_TWIN)
-    design: Floats = steps[gaps.argmax()]
+    values, violations = archive.F[:, _promising_objective(archive.F, rng)], archive.cv * (rng.random() < 0.25)
+    space, best = domain.space, archive.U[np.lexsort((values, violations))[:_CONTENDERS]]
+    # The models crowd around one design, and twins have nothing to give each other.
+    best = best[elbow_room(best) > _APART**2 * space.n_variables][:_MATES]
+    leaders, mates = (rows[rng.integers(len(rows), size=_CANDIDATES)] for rows in (best[:_LEADERS], best))
+    children = np.where(rng.random(mates.shape) < _CROSSED, mates, leaders)
+    children += _JITTER * rng.standard_normal(mates.shape) * ~space.unordered
+    fresh = rng.random(mates.shape) < min(_REDRAWN / space.n_variables, 0.4)
+    children = domain.nearest(np.where(fresh, rng.random(mates.shape), children), rng)
+    gaps = distances(children, pending, np.ones(space.n_variables), space.unordered).min(axis=1, initial=BLIND_TWIN)
+    design: Floats = children[gaps.argmax()]
     return design
+
+
+def _promising_objective(F: Floats, rng: np.random.Generator) -> int:
+    """A rare pass goes with rare behaviour, so most often one whose best value lies far from those of the start."""
+    F = F[F[:, 0] < np.inf]
+    low, middle = np.quantile(F[:64], [0.25, 0.5], axis=0)
+    odds = np.clip((middle - F.min(axis=0)) / np.maximum(middle - low, 1e-100), 1.0, 100.0) ** 2
+    return int(rng.choice(len(odds), p=odds / odds.sum()))

@@ -7,6 +7,7 @@ from scipy.spatial.distance import pdist
 
 import asktell as at
 from asktell import adapters
+from asktell.algorithms.auto import _filling
 
 pytestmark = pytest.mark.filterwarnings("error")
 PLANE = {"a": at.Real(0, 1), "b": at.Real(0, 1), "c": at.Real(0, 1)}
@@ -154,6 +155,13 @@ def test_while_a_check_has_never_passed_some_asks_follow_the_objectives_and_othe
         trial = study.ask()
         study.tell(trial, [np.square(trial.x - 0.3).sum()], [False])
     assert 2 <= (study.results().F[90:] < 0.3**2).sum() <= 12  # that ball is 0.4% of the box
+
+
+def test_while_nothing_passes_the_objective_with_an_outstanding_result_is_followed():
+    rng = np.random.default_rng(1)
+    F = rng.random((60, 2))
+    F[7, 1] = -2.0
+    assert np.mean([_filling._promising_objective(F, rng) for _ in range(200)]) > 0.9
 
 
 def test_until_a_check_has_passed_no_design_of_a_batch_copies_another():
