@@ -1,6 +1,7 @@
 """asktell: ask for a design, evaluate it anywhere, and tell the result whenever it arrives."""
 
 import importlib
+import pathlib
 from typing import TYPE_CHECKING
 
 from asktell import algorithms
@@ -59,6 +60,10 @@ __all__ = [
     "copy_study",
     "load_study_file",
 ]
+
+# A clone keeps adapters, examples and migrations beside this folder, and a script in its root imports the clone.
+if not (pathlib.Path(__file__).parent / "migrations").is_dir():
+    __path__.append(str(pathlib.Path(__file__).parents[1]))
 
 # These bring in SQLAlchemy, which would double the start-up of every worker process, so they load on first use.
 _LAZY = {

@@ -1,4 +1,7 @@
+import os
 import shlex
+import subprocess
+import sys
 import tomllib
 
 from asktell._errors import how_to_install
@@ -28,3 +31,14 @@ def test_a_missing_extra_is_installed_by_its_own_packages_and_never_from_an_inde
     extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
     for extra in ("plot", "postgres", "web"):
         assert shlex.split(how_to_install(extra).partition("pip install")[2]) == extras[extra]
+
+
+def test_a_script_in_the_root_of_a_clone_finds_all_of_the_package(tmp_path):
+    script = (
+        "import sys, asktell as at, asktell.examples\n"
+        "at.Study(at.adapters.load('ibeam').problem, sys.argv[1], budget=1).close()\n"
+        "import asktell.migrations"
+    )
+    # -S leaves out the import hook of an editable install, which a plain install does not have.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    subprocess.run([sys.executable, "-S", "-c", script, tmp_path / "beam.db"], cwd=ROOT, env=environment, check=True)
