@@ -106,7 +106,7 @@ def test_a_stopped_run_goes_on_to_the_same_results(blow):
         ('python = "plat.py:evaluate"', MODEL, "Did you mean 'plate.py'"),
         ('python = "plate.py:evalute"', MODEL, "Did you mean 'evaluate'"),
         ('python = "plate.py:evaluate"\nscal = 2', MODEL, "Did you mean 'scale'"),
-        ('python = "plate.py:evaluate"', "def evaluate(x, y): ...", "as one dict"),
+        ('python = "plate.py:evaluate"', "def evaluate(x, y): ...", "Write def evaluate(x), or def evaluate(params)"),
         ('python = "plate.py:evaluate"', "\nimport no_such_solver", 'plate.py", line 2'),
     ],
     ids=lambda text: text[:30],
