@@ -60,7 +60,8 @@ def ask(
     """Get designs to evaluate.
 
     Each counts against the budget and stays pending until its result is told. The exit code is 3 if there is
-    nothing to hand out.
+    nothing to hand out. A sheet whose designs are still pending is kept under a name such as sheet.old1.xlsx
+    before it is replaced.
 
     Examples:
       asktell ask beam.db -n 10 --out sheet.xlsx
@@ -79,9 +80,8 @@ def ask(
             raise typer.Exit(NOTHING_TO_ASK)
         if out is None and not as_json:
             show(designs_text(batch))
-        if len(batch) < (count or 0) and not pending:
-            which = " with those values" if given or same else ""
-            note(f"That is all that was left{which}: {len(batch):,} of the {count:,} asked for.")
+        if count and len(batch) < count and not pending:
+            note(_why_fewer(study, db, len(batch), count, bool(given or same)))
         if out is not None:
             note(f"Wrote {counted(len(batch), 'design')} to {out} ({listed_ids(batch.ids.tolist())}).")
             note(f"Fill in the results, and then: {command_line('tell', db, name, '--file', out)}")
@@ -99,7 +99,7 @@ def _into_sheet(
     study: Study, db: str, take: Callable[[], Batch], path: Path, decimal: DecimalMark, force: bool
 ) -> Batch:
     from asktell._files import replacing
-    from asktell.sheets._overwriting import check_nothing_is_lost
+    from asktell.sheets._overwriting import check_nothing_is_lost, keep_copy, pending_in
     from asktell.sheets._recording import sheet_for
     from asktell.sheets._writing import check_fits, kind_of
 
@@ -107,22 +107,44 @@ def _into_sheet(
     check_fits(kind, 0, len(Columns(problem).all))
     if not force:
         check_nothing_is_lost(study._ledger, path)
+    waiting, copy = pending_in(study._ledger, path), None
     try:
         with suppress(_NothingLeft), replacing(path) as draft:  # no design is taken unless the file can be written
             if not (batch := take()):
                 raise _NothingLeft
-            draft.write_bytes(sheet_for(study._ledger, batch, kind, decimal.mark))
+            draft.write_bytes(sheet := sheet_for(study._ledger, batch, kind, decimal.mark))
+            if waiting and not force and sheet != path.read_bytes():
+                copy = keep_copy(path)
     except AskTellError as error:
         if not batch:
             raise
         again = command_line("ask", db, study.name, "--pending", "--out", f"other.{kind}")
         raise AskTellError(f"{error} The designs are pending, so this writes them again: {again}") from error
     assert batch is not None
+    if copy:
+        note(f"{path} held designs that have no result yet, so the old sheet is kept as {copy}.")
+    if batch and (left := sorted(set(waiting) - set(batch.ids.tolist()))):
+        again = command_line("ask", db, study.name, "--pending", "--out", f"pending.{kind}")
+        note(f"Still pending from the old sheet, and counted against the budget: {listed_ids(left)}.")
+        note(f"For one sheet of all that are pending: {again}")
     return batch
 
 
 class _NothingLeft(Exception):
     """Leaves the file as it was."""
+
+
+def _why_fewer(study: Study, db: str, got: int, wanted: int, has_values: bool) -> str:
+    now, share = study.status(), f"{got:,} of the {wanted:,} asked for"
+    if now.asked < now.budget:
+        return f"That is all that was left{' with those values' * has_values}: {share}."
+    lines = [
+        f"That is all that was left of the budget of {now.budget:,}: {share}.",
+        f"To raise it: {command_line('extend', db, study.name, now.budget + wanted - got)}",
+    ]
+    if (earlier := now.pending - got) > 0:
+        lines.append(f"{earlier:,} earlier still pending: {command_line('ask', db, study.name, '--pending')}")
+    return "\n".join(lines)
 
 
 def why_nothing(study: Study, db: str) -> str:

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -89,8 +90,11 @@ class Sheet:
         self.unfilled = [number for number, cells in self._rows.items() if not (of_designs or self._reports(cells))]
         remarks = {self.columns.note, *self.columns.records}
         self.has_loose_notes = any(not remarks.isdisjoint(self._rows[number]) for number in self.unfilled)
+        self.unfilled_ids: list[int] = []
         for number in self.unfilled:
-            del self._rows[number]
+            cells = self._rows.pop(number)
+            with suppress(AskTellError, KeyError):
+                self.unfilled_ids.append(reader.id(cells[self.columns.id]))
         self.ids: dict[int, int | None] = {
             number: self._read(number, self.columns.id, CellReader.id) for number in self._rows
         }

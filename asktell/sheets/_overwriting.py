@@ -1,5 +1,7 @@
 """Opens a sheet for a study, and keeps one from being overwritten while it is the only copy of a result."""
 
+from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
 from asktell._errors import AskTellError
@@ -15,12 +17,8 @@ def check_nothing_is_lost(ledger: Ledger, path: Path, *, forms_only: bool = Fals
     """With `forms_only`, any file may be overwritten except a sheet that `ask` wrote."""
     if not path.is_file() or not path.stat().st_size:
         return
-    columns = Columns(ledger.problem)
-    try:
-        sheet = Sheet(read_table(path, columns.all), ledger.problem, CellReader())
-    except AskTellError:
-        sheet = None
-    if forms_only and not (sheet and columns.not_evaluated in sheet.positions):
+    sheet = _sheet_at(ledger, path)
+    if forms_only and not (sheet and sheet.columns.not_evaluated in sheet.positions):
         return
     if sheet and not (sheet.ignored or sheet.has_loose_notes or is_foreign(ledger, sheet.origin)):
         receipt = record_sheet(ledger, sheet, dry_run=True)
@@ -30,3 +28,29 @@ def check_nothing_is_lost(ledger: Ledger, path: Path, *, forms_only: bool = Fals
         f"{path} exists, and may hold something that the study does not. "
         "Send its results with `asktell tell`, give another name, or add --force to overwrite it."
     )
+
+
+def pending_in(ledger: Ledger, path: Path) -> list[int]:
+    """The trials in the sheet at `path`, if there is one, that still wait for a result."""
+    sheet = _sheet_at(ledger, path) if path.is_file() else None
+    if sheet is None or is_foreign(ledger, sheet.origin):
+        return []
+    listed = {*sheet.unfilled_ids, *sheet.ids.values()}
+    return sorted(trial for trial in ledger.open_trials(failed=False).ids.tolist() if trial in listed)
+
+
+def keep_copy(path: Path) -> Path:
+    """Beside it, under the first free name such as round.old1.xlsx."""
+    data, numbers = path.read_bytes(), count(1)
+    while True:
+        copy = path.with_suffix(f".old{next(numbers)}{path.suffix}")
+        with suppress(FileExistsError), copy.open("xb") as file:
+            file.write(data)
+            return copy
+
+
+def _sheet_at(ledger: Ledger, path: Path) -> Sheet | None:
+    try:
+        return Sheet(read_table(path, Columns(ledger.problem).all), ledger.problem, CellReader())
+    except AskTellError:
+        return None

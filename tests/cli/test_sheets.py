@@ -193,3 +193,34 @@ def test_the_option_that_a_message_names_settles_the_doubt(designs, row, option,
     assert option.split()[0] in refused(TELL)
     asktell(f"{TELL} {option}")
     assert (stored()[0]["F"]["mass"], stored()[0]["feasible"]) == (mass, feasible)
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_a_sheet_whose_designs_are_pending_is_kept_when_its_name_is_used_again(kind):
+    new_study(asked=0)
+    line, sheets = f"ask beam.db -n 3 --out round.{kind}", []
+    for _ in range(3):
+        said = asktell(line).err
+        sheets.append(Path(f"round.{kind}").read_bytes())
+    assert [Path(f"round.old{number}.{kind}").read_bytes() for number in (1, 2)] == sheets[:2]
+    for words in (f"kept as round.old2.{kind}", "ids 3 to 5", f"asktell ask beam.db --pending --out pending.{kind}"):
+        assert words in said
+    assert "ids 6 to 8" in asktell(f"{line} --force").err
+    assert len(list(Path().glob("round.*"))) == 3
+
+
+def test_a_sheet_that_was_told_is_replaced_without_a_copy():
+    new_study(asked=0)
+    for _ in range(2):
+        assert "pending" not in asktell("ask beam.db -n 2 --out round.xlsx").err
+        fill_in("round.xlsx", lambda _: {"feasible": "no"})
+        asktell("tell beam.db --file round.xlsx")
+    assert len(list(Path().glob("round.*"))) == 1
+
+
+def test_a_short_round_blames_the_budget_if_that_is_the_cause():
+    new_study(asked=3, budget=5)
+    said = asktell("ask beam.db -n 4 --same bolts").err
+    assert "with those values" not in said
+    for words in ("budget of 5", "2 of the 4", "asktell extend beam.db 7", "3 earlier", "--pending"):
+        assert words in said
