@@ -5,6 +5,7 @@ import pytest
 from scipy.stats import norm
 
 import asktell as at
+from asktell.insight.models._calibration import Calibration
 from benchmarks.insight import coverage
 from tests.support.sobol import FUNCTIONS, sampled
 
@@ -29,6 +30,14 @@ def test_95_percent_intervals_cover_about_that_many_unseen_designs(searched, noi
     seeds = range(3 if searched and noisy else 1)  # where a search goes under noise varies much
     shares = [coverage(name, searched, noisy, seed) for name in ("ibeam", "two-bar-truss") for seed in seeds]
     assert 0.88 <= np.mean(shares) <= 0.99
+
+
+def test_an_interval_widens_beyond_the_crowd_in_which_it_was_tested():
+    rng = np.random.default_rng(0)
+    spreads = 1e-3 * rng.lognormal(size=60)
+    calibration = Calibration(spreads * rng.normal(size=60), spreads, 0 * spreads, spreads)
+    near, remote = calibration(np.array([1e-3, 2e-2]))
+    assert 0.8 < near < 1.3 < 1.5 * near < remote
 
 
 def test_predictions_are_in_the_users_units_and_signs(beam):
