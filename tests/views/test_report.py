@@ -120,6 +120,10 @@ def test_a_chosen_design_is_not_called_safe_if_it_is_not(read):
     assert (kinds["Partial"], kinds["Outside bounds or rules"], kinds["Infeasible"]) == ((5,), (6,), (2, 3))
 
 
+def test_a_check_is_not_said_to_have_room(read):
+    assert "How close it comes to failing fits is not known" in read(plate((2, 1, 60, 50)))[0]
+
+
 def test_equal_repeats_show_no_scatter(read):
     study = plate((5, 1.9, 60, 1.9))
     study.enqueue(0, times=2)

@@ -105,7 +105,9 @@ def _margins(problem: Problem, design: Assessment) -> str:
     room = f"{_room(problem, name, reading) if reading.margin else 'nothing'} to spare"
     tightest = f"The tightest limit is on {name}, with {room}." if len(measured) > 1 else f"On {name} it has {room}."
     if not binding:
-        return f"{tightest} No limit binds."
+        checks = in_a_row([it.name for it in required if it.is_check])
+        unseen = f" How close it comes to failing {checks} is not known, since a check shows no margin." * bool(checks)
+        return f"{tightest} No measured limit is close.{unseen}"
     which = "That limit binds" if binding == [name] else f"The limits on {in_a_row(binding)} bind"
     return f"{tightest} {which}, so a small deviation in manufacture could make it fail."
 
