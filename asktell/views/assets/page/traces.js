@@ -111,7 +111,7 @@ export function traces(asked, { scatter: { ids, states, kept, values, texts }, c
 
 const key = (name, marker) => ({ name, type: "scatter", mode: "markers", x: [null], y: [null], marker });
 
-// Labels point towards the middle of the plot, and the baseline's hangs below so that it does not cover the others.
+// Labels point towards the middle of the plot, and the lowest of several hangs below, so that none cross.
 export function labels(asked, { scatter: { ids, values, window }, marks }) {
   const at = (side, row) =>
     asked.logarithmic.includes([asked.x, asked.y][side]) ? Math.log10(values[side][row]) : values[side][row];
@@ -126,9 +126,10 @@ export function labels(asked, { scatter: { ids, values, window }, marks }) {
   };
   return [...new Set(Object.values(marks))]
     .filter((id) => ids.includes(id))
-    .map((id) => {
+    .sort((a, b) => at(1, ids.indexOf(a)) - at(1, ids.indexOf(b)))
+    .map((id, rank, all) => {
       const [row, named] = [ids.indexOf(id), Object.keys(marks).filter((label) => marks[label] === id)];
-      const below = named.includes("baseline") ? share(1, row) > 0.15 : share(1, row) > 0.85;
+      const below = rank === 0 && all.length > 1 ? share(1, row) > 0.15 : share(1, row) > 0.85;
       const offset = { ax: share(0, row) > 0.75 ? -30 : 30, ay: below ? 28 : -28 };
       return {
         text: plain(named.join(", ")),
