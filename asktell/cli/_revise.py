@@ -2,13 +2,14 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from asktell.cli._common import DEFAULT_NAME, Db, Json, open_study, show, show_json
+from asktell.cli._common import DEFAULT_NAME, Db, Json, command_line, note, open_study, show, show_json
 from asktell.sheets._cells import CellReader
 from asktell.sheets._typed import typed_variables
+from asktell.study._study import Study
 from asktell.views._summary import effects_in_words
 
 
@@ -43,6 +44,7 @@ def revise(
         effects = study._ledger.revise(problem, values, dry_run=True)
         if not as_json:
             show("\n".join([*effects.changes, *effects_in_words(effects)]))
+        _note_settings(study, db, study_file._settings)
         wanted = bool(effects.changes) and not dry_run
         if wanted and not (yes or as_json) and sys.stdin.isatty() and sys.stdout.isatty():
             wanted = typer.confirm("Revise the study?", default=True)
@@ -52,3 +54,18 @@ def revise(
         show_json(effects._asdict() | {"revised": wanted})
     elif effects.changes:
         show("The study is revised." if wanted else "The study is unchanged.")
+
+
+def _note_settings(study: Study, db: str, settings: dict[str, Any]) -> None:
+    """A revision changes the problem alone, so say where the file's settings are not the study's."""
+    note_lower_budget(study, budget := settings.get("budget"))
+    if isinstance(budget, int | float) and budget > study.budget:
+        extend = command_line("extend", db, study.name, f"{budget:.0f}")
+        note(f"The budget stays {study.budget:,}. To raise it to the file's: {extend}")
+    if settings.get("seed", study.seed) != study.seed:
+        note(f"The seed stays {study.seed}, since it cannot change. Put that in the file, or leave the seed out.")
+
+
+def note_lower_budget(study: Study, budget: object) -> None:
+    if isinstance(budget, int | float) and budget < study.budget:
+        note(f"The budget stays {study.budget:,}, not {budget:,.0f}, since a budget is never lowered.")

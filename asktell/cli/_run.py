@@ -9,6 +9,7 @@ import typer
 
 from asktell._errors import AskTellError
 from asktell.cli._common import Json, note, quoted, show_json
+from asktell.cli._revise import note_lower_budget
 from asktell.cli._status import show_status, status_as_json
 from asktell.ledger._settings import HOW_TO_REVISE, ChangedProblemError
 from asktell.study._study import Study
@@ -90,6 +91,8 @@ def run(
         stack.callback(getattr(simulator, "close", lambda: None))
         executor = cluster if scheduler is None else stack.enter_context(dask_client(scheduler))
         study = stack.enter_context(_open(study_file, db, budget, name, accept_changes))
+        if not quiet:
+            note_lower_budget(study, budget or study_file._settings.get("budget"))
         if not quiet and (before := study.status()).asked and not before.done:
             note(f"Resuming {where}, which holds {counted(before.told, 'result')}.")
         try:
@@ -129,6 +132,7 @@ def create(
     """
     study_file = _load(file)
     with _open(study_file, db, budget, name, accept_changes) as study:
+        note_lower_budget(study, budget or study_file._settings.get("budget"))
         if as_json:
             show_json(status_as_json(study))
         else:

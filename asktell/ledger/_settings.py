@@ -81,14 +81,14 @@ def resume(store: Store, problem: Problem, given: Given) -> None:
     with store.transaction(write=False) as header:
         if difference := problem._difference(stored):
             raise ChangedProblemError(
-                f"The study in {store.location} is a different one: {difference}. Give what is stored to resume it, "
-                "or another file or name to start a new study. To change its problem and keep its results, "
+                f"The study in {store.location} is a different one: {difference}. To resume it, undo that change. "
+                "To start a new study, give another file or name. To change its problem and keep its results, "
                 f"{HOW_TO_REVISE}"
             )
         if difference := _difference(header, problem, given):
             raise ConflictError(
                 f"The study in {store.location} is a different one: {difference}. "
-                "Give what is stored to resume it, or another file or name to start a new study."
+                "To resume it, undo that change. To start a new study, give another file or name."
             )
         changes = {key: getattr(given, key) for key in ("lease", "retries")}
         changes = {key: value for key, value in changes.items() if value not in (None, getattr(header, key))}

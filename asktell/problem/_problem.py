@@ -26,6 +26,7 @@ from asktell.problem._declaration import (
 from asktell.problem._designs import Designs
 from asktell.problem._digest import Digest
 from asktell.problem._formulas import Formulas, Known
+from asktell.problem._notation import as_toml, contrasted
 from asktell.problem._objectives import Objective
 from asktell.problem._outputs import Outputs
 from asktell.problem._space import Space
@@ -240,11 +241,11 @@ class Problem:
                 if name not in kept:
                     return f"its {part} do not include {name!r}"
                 if value != kept[name]:
-                    return f"its {name!r} is {show(kept[name])}, not {show(value)}"
+                    return f"its {name!r} has {', not '.join(contrasted(kept[name], value))}"
             if list(given) != list(kept):
                 return f"its {part} are in the order {show(list(kept))}, not {show(list(given))}"
         if list(self._records.items()) != list(stored._records.items()):
-            theirs, ours = (show(_records.to_spec(problem._records)) for problem in (stored, self))
+            theirs, ours = (as_toml(_records.to_spec(problem._records)) for problem in (stored, self))
             return f"its records are {theirs}, not {ours}"
         for rule in stored.rules:
             if rule not in self.rules:

@@ -9,6 +9,7 @@ from asktell import _checks
 from asktell._arrays import Bools, Floats
 from asktell._errors import AskTellError, show
 from asktell.problem._constraints import PassFail
+from asktell.problem._notation import contrasted, written
 from asktell.problem._problem import Problem
 from asktell.problem._variables import Choice, Integer, Ordinal, Variable, identity, is_indexed
 from asktell.problem.expressions._scope import as_numbers
@@ -21,10 +22,10 @@ def differences(old: Problem, new: Problem) -> list[str]:
     return list(_differences(old, new))
 
 
-def _declarations(problem: Problem) -> dict[str, tuple[str, str]]:
+def _declarations(problem: Problem) -> dict[str, tuple[str, Any]]:
     """For each name, what it is and how it is declared."""
     parts = {"variable": problem.variables, "objective": problem.objectives, "constraint": problem.constraints}
-    declared = {name: (what, repr(value)) for what, part in parts.items() for name, value in part.items()}
+    declared = {name: (what, value) for what, part in parts.items() for name, value in part.items()}
     return declared | {
         name: ("record", f"in {unit}" if unit else "with no unit") for name, unit in problem._records.items()
     }
@@ -32,16 +33,19 @@ def _declarations(problem: Problem) -> dict[str, tuple[str, str]]:
 
 def _differences(old: Problem, new: Problem) -> Iterator[str]:
     before, after = _declarations(old), _declarations(new)
-    for name, (what, text) in after.items():
+    for name, (what, declared) in after.items():
+        is_record = what == "record"
+        detail = "" if is_record else f": {written(declared)}"
         if name not in before:
-            yield f"The {what} {name!r} is new{'' if what == 'record' else f': {text}'}."
+            yield f"The {what} {name!r} is new{detail}."
         elif before[name][0] != what:
             article = "an" if what == "objective" else "a"
-            yield f"The {before[name][0]} {name!r} becomes {article} {what}{'' if what == 'record' else f': {text}'}."
-        elif before[name][1] != text:
+            yield f"The {before[name][0]} {name!r} becomes {article} {what}{detail}."
+        elif repr(before[name][1]) != repr(declared):
+            then, now = (before[name][1], declared) if is_record else contrasted(before[name][1], declared)
             units = {problem._units.get(name) for problem in (old, new)} - {None}
             warning = " Its stored values are not converted." if len(units) > 1 else ""
-            yield f"The {what} {name!r} changes from {before[name][1]} to {text}.{warning}"
+            yield f"The {what} {name!r} changes from {then} to {now}.{warning}"
     yield from (f"The {what} {name!r} is dropped." for name, (what, _) in before.items() if name not in after)
     for what in ("variable", "objective", "constraint", "record"):
         was, order = (

@@ -152,3 +152,22 @@ def test_creating_again_keeps_the_study_and_names_a_change():
 def test_a_file_beyond_the_limit():
     write(FILE + "#" * _limits.STUDY_FILE_BYTES)
     assert "limit of 10 MB" in refused("create beam.toml")
+
+
+def test_a_change_is_named_as_the_file_writes_it_and_so_is_a_setting_that_is_not_taken():
+    def save(settings, bounds):
+        Path("s.toml").write_text(
+            f'[study]\n{settings}\n[variables]\nx = {{ type = "real", {bounds} }}\n[objectives]\ny = "min"'
+        )
+
+    save("budget = 30\nseed = 1", "low = 0, high = 30")
+    assert "budget" not in asktell("create s.toml").err
+    save("budget = 20\nseed = 2", "low = 0, high = 40, step = 0.5")
+    assert "its 'x' has high = 30 and no step, not high = 40 and step = 0.5" in refused("create s.toml")
+    reply = asktell("revise s.db s.toml")
+    assert "'x' changes from high = 30 and no step to high = 40 and step = 0.5." in reply.out
+    assert "The budget stays 30" in reply.err and "The seed stays 1" in reply.err
+    save("budget = 20", "low = 0, high = 40, step = 0.5")
+    assert "The budget stays 30" in asktell("create s.toml").err
+    save("budget = 50", "low = 0, high = 40, step = 0.5")
+    assert "asktell extend s.db 50" in asktell("revise s.db s.toml").err

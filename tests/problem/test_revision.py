@@ -26,8 +26,8 @@ def test_every_change_is_put_in_words():
     assert differences(OLD, OLD) == []
     text = "\n".join(differences(OLD, NEW))
     for sentence in (
-        "The variable 'heat' is new: Real(low=20.0",
-        "The constraint 'stress' changes from AtMost(value=5.0) to AtMost(value=7.0).",
+        "The variable 'heat' is new: { type = \"real\", low = 20,",
+        "The constraint 'stress' changes from at_most = 5 to at_most = 7.",
         "The objective 'noise' becomes a record.",
         "The variables are put in the order 't', 'alloy'.",
         "The rule \"alloy != 'd' or t > 3\" is new.",
