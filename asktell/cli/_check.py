@@ -19,6 +19,10 @@ if TYPE_CHECKING:
     from asktell.study_file._check import Check
 
 _LINES_SHOWN, _LINE_WIDTH = 40, 200
+_NOTHING_READ = (
+    "No value was read, so the template or the patterns may be wrong. Look at what the program wrote in that folder. "
+    "If the design is really at fault, check one that you know to work, with NAME=VALUE after the file's name."
+)
 
 
 def check(
@@ -32,6 +36,7 @@ def check(
     """Try a study file's simulator on one design.
 
     Shows the input that was written and where each value was read. Nothing is stored, and no budget is spent.
+    The exit code is 2 if the trial would fail, or if no value was read from a program.
 
     Examples:
       asktell init --example command
@@ -51,6 +56,8 @@ def check(
         raise AskTellError(f"The trial would fail. {done.result.trace.strip() or done.result.reason}")
     if not as_json:
         _show_result(done, done.result)
+    if done.read_nothing:
+        raise AskTellError(_NOTHING_READ)
 
 
 def _given(problem: Problem, words: list[str]) -> dict[str, Any]:
@@ -67,7 +74,7 @@ def _as_json(done: "Check") -> dict[str, Any]:
     trace = asdict(done.trace) | {"folder": done.trace.folder and str(done.trace.folder)}
     ending: dict[str, Any]
     if isinstance(done.result, Results):
-        ending = {"result": results_as_json(done.result)[0], "error": None}
+        ending = {"result": results_as_json(done.result)[0], "error": _NOTHING_READ if done.read_nothing else None}
     else:
         ending = {"result": None, "error": done.result.reason}
     return {"params": done.params, **trace, "seconds": done.seconds, **ending}
@@ -98,7 +105,8 @@ def _show_result(done: "Check", result: Results) -> None:
     for name, pair in pairs.items():
         source = done.trace.sources.get(name)
         show(f"  {pair:<{width}}  from {source}" if source else f"  {pair}")
-    show(f"\nThe design is {'feasible' if result.feasible[0] else 'infeasible'}.")
+    verdict = "feasible" if result.feasible[0] else "infeasible"
+    show(f"\nA run would count it as {verdict}." if done.read_nothing else f"\nThe design is {verdict}.")
     if remark := (result.notes[0] or "").removesuffix(f"folder: {done.trace.folder}").removesuffix("; "):
         show(f"Note: {remark}")
     if done.trace.folder:

@@ -31,6 +31,16 @@ class Check:
     seconds: float
     result: Results | Failure
 
+    @property
+    def read_nothing(self) -> bool:
+        """A program ran and gave no value. A broken input looks just like that, so the design may be blameless."""
+        if not isinstance(self.result, Results) or self.result.feasible[0] or not self.trace.commands:
+            return False
+        outputs, values = self.result.problem._outputs, np.hstack([self.result.F, self.result._rows.G])[0]
+        names = [*self.result.problem.objectives, *self.result.problem.constraints]
+        told = [names.index(name) for name in (*outputs.told_objectives, *outputs.told_constraints)]
+        return bool(told) and bool(np.isnan(values[told]).all())
+
 
 def check(file: StudyFile, given: Mapping[str, Any]) -> Check:
     """The variables that are not `given` take the middle of their range, or the nearest that the rules allow."""

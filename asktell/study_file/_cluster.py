@@ -12,6 +12,7 @@ from asktell import _checks
 from asktell._errors import AskTellError, show, suggest
 from asktell.running.cluster._settings import Cluster
 from asktell.running.cluster._systems import SYSTEMS
+from asktell.study_file._layout import where_it_belongs
 
 _KEYS = ("system", "jobs", "walltime", "cores", "memory", "queue", "account", "setup", "directives", "host", "logs")
 _REQUIRED = {"system": '"slurm"', "jobs": "10", "walltime": '"08:00:00"'}
@@ -22,7 +23,8 @@ _MOST_JOBS = 10_000
 def read_cluster(table: Mapping[str, Any], file: Path) -> Cluster:
     for key in table:
         if key not in _KEYS:
-            raise AskTellError(f"There is no key {show(key)}. {suggest(_CALLED_ELSEWHERE.get(key, key), _KEYS)}")
+            advice = where_it_belongs(key) or suggest(_CALLED_ELSEWHERE.get(key, key), _KEYS)
+            raise AskTellError(f"There is no key {show(key)}. {advice}")
     if absent := [f"{key} = {example}" for key, example in _REQUIRED.items() if key not in table]:
         raise AskTellError(f"It needs {'lines' if len(absent) > 1 else 'a line'} such as {' and '.join(absent)}.")
     if (system := _checks.text(table["system"], "system").lower()) not in SYSTEMS:

@@ -50,6 +50,13 @@ def take_lists(tables: dict[str, Any]) -> dict[str, Any]:
     return lists
 
 
+def where_it_belongs(key: str) -> str | None:
+    """Advice for a key that a table does not know, if it is one that only stands in the wrong place."""
+    if key in _LISTS:
+        return "A line belongs to the [section] before it. Move it to the top of the file, above the first [section]."
+    return "Move it under [study]." if key in _SETTINGS else None
+
+
 def check_setting_names(settings: Mapping[str, Any], mistakes: Mistakes, place: str) -> None:
     for key in settings:
         if key == "population":
@@ -57,7 +64,7 @@ def check_setting_names(settings: Mapping[str, Any], mistakes: Mistakes, place: 
         elif key in ("workers", "db", "scheduler"):
             mistakes.add(f"There is no key {key!r}. Give it on the command line, as --{key}.", place)
         elif key not in _SETTINGS:
-            mistakes.add(f"There is no key {show(key)}. {suggest(key, _SETTINGS)}", place)
+            mistakes.add(f"There is no key {show(key)}. {where_it_belongs(key) or suggest(key, _SETTINGS)}", place)
     with mistakes.noting(place):
         if "timeout" in settings and _checks.finite(settings["timeout"], "timeout") <= 0:
             raise AskTellError(

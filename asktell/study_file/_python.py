@@ -23,6 +23,7 @@ from asktell.adapters._simulator import Simulator
 from asktell.adapters._trace import Trace
 from asktell.ledger.forms._outcome import Outcome
 from asktell.running._named_parameters import taking_params
+from asktell.study_file._layout import where_it_belongs
 from asktell.study_file._paths import with_paths_from
 
 
@@ -98,7 +99,8 @@ def _arguments(
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in signature.parameters.values()):
         for key in options:
             if key not in names:
-                advice = "A time limit goes under [study]." if key == "timeout" else suggest(key, names)
+                advice = "A time limit goes under [study]." if key == "timeout" else where_it_belongs(key)
+                advice = advice or suggest(key, names)
                 raise AskTellError(f"{target} has no option {key!r}. {advice}")
     try:
         if is_whole:

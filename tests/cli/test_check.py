@@ -108,3 +108,22 @@ def test_the_timeout_of_the_study_holds_and_what_was_written_is_still_shown():
     reply = asktell("check s.toml", 2)
     assert "stopped after the timeout of 1 s" in reply.err
     assert "Written to deck:\n     2  WIDTH 30.0" in reply.out
+
+
+def test_a_run_that_gave_no_value_casts_doubt_on_the_template():
+    Path("s.toml").write_text(FILE + 'infeasible_if = { pattern = "no such node" }')
+    Path("solve.py").write_text("print('no such node')")
+    reply = asktell("check s.toml", 2)
+    assert "The design is infeasible" not in reply.out and "no such node" in reply.out
+    assert "the template or the patterns may be wrong" in reply.err
+    assert "No value" in asktell("check s.toml --json", 2).json["error"]
+    Path("solve.py").write_text(SOLVER)
+    assert "The design is infeasible" in asktell("check s.toml width=40").out
+
+
+@pytest.mark.parametrize("table", ["", '[cluster]\nsystem = "slurm"\njobs = 1\nwalltime = "01:00:00"\n'])
+def test_a_line_at_the_end_of_the_file_is_sent_to_its_place(table):
+    Path("s.toml").write_text(f'{FILE}{table}rules = ["width < 40"]')
+    assert "Move it to the top of the file, above the first [section]" in refused("check s.toml")
+    Path("s.toml").write_text(f"{FILE}{table}budget = 40")
+    assert "Move it under [study]" in refused("check s.toml")
