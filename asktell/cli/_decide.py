@@ -7,13 +7,15 @@ import typer
 from asktell._errors import AskTellError
 from asktell.cli import _common
 from asktell.cli._common import DEFAULT_NAME, Db, Json, Name, command_line, note, open_study, show_json
-from asktell.cli._designs import named_numbers, trial_named
+from asktell.cli._designs import assessed, named_numbers, trial_in_brief, trial_named
 from asktell.insight._assessment import Assessment
+from asktell.insight._outputs import Limits
+from asktell.insight._recommendation import read_limits
 from asktell.problem._constraints import AtLeast, AtMost, Between
 from asktell.study._study import Study
 from asktell.tables._text import printable
 from asktell.views._insight_json import assessment_as_json
-from asktell.views._insight_text import assessment_text
+from asktell.views._insight_text import assessment_text, standing
 from asktell.views._terminal import results_as_json
 
 
@@ -51,7 +53,8 @@ def recommend(
         if as_json:
             show_json(results_as_json(best)[0])
             return
-        _show(study, study._insight.assess(trial))
+        wanted = read_limits(problem, limits)
+        _show(study, study._insight.assess(trial, limits=wanted), wanted)
         if estimated:
             _common.show("\nThose are its measurements. The models estimate:")
             _common.show_results(best, verdicts=False)
@@ -89,9 +92,9 @@ def show(
             _show(study, assessment)
 
 
-def _show(study: Study, assessment: Assessment) -> None:
+def _show(study: Study, assessment: Assessment, limits: dict[str, Limits] | None = None) -> None:
     labels = [label for label, trial in study.marks().items() if trial in assessment.repeats.ids]
-    _common.show(assessment_text(assessment, labels))
+    _common.show(assessment_text(assessment, labels, limits))
 
 
 def mark(
@@ -115,7 +118,13 @@ def mark(
         if label is not None:
             study.mark(trial, label)
         marks = study.marks()
-    if as_json:
-        show_json(marks)
-    else:
+        if as_json:
+            show_json(marks)
+            return
         _common.show("\n".join(f"{printable(it)}: id {marks[it]}" for it in marks) or "No result is marked.")
+        if trial is not None:
+            assessment = assessed(study, trial)
+            note(f"\n{trial_in_brief(study, trial, assessment)}")
+            if label == "chosen" and assessment and not assessment.on_front:
+                front = command_line("front", db, name)
+                note(f"Warning: the chosen design is {standing(assessment)}. To check the id: {front}")

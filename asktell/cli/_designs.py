@@ -7,11 +7,13 @@ from typing import Annotated, Any
 import typer
 
 from asktell._errors import AskTellError, show, suggest
+from asktell.insight._assessment import Assessment, assess
 from asktell.ledger.forms._targets import read_designs
 from asktell.sheets._cells import CellReader, is_blank, marks_shown
 from asktell.sheets._table import Headings, named_value
 from asktell.study._study import Study
 from asktell.tables._numbers import POINT
+from asktell.views._insight_text import assessment_in_brief, design_text
 
 DESIGN = "[ID|MARK] NAME=VALUE..."
 Words = Annotated[
@@ -28,6 +30,20 @@ def trial_named(study: Study, word: str) -> int:
     if not word.isdecimal():
         raise AskTellError(f"{show(word)} is neither a trial's id nor a mark. {suggest(word, marks) if marks else ''}")
     return int(word)
+
+
+def assessed(study: Study, trial: int) -> Assessment | None:
+    """None for a trial that has no result yet."""
+    overview = study._ledger.overview()
+    return assess(overview, trial, None) if trial in overview.rows.ids else None
+
+
+def trial_in_brief(study: Study, trial: int, assessment: Assessment | None) -> str:
+    """Enough of it to notice a mistyped id."""
+    if assessment is not None:
+        return assessment_in_brief(assessment, trial)
+    params = study.problem._designs.to_params(study._insight.design(trial))
+    return f"Design {trial}: no result yet\n{design_text(study.problem, params)}"
 
 
 def typed_design(study: Study, words: list[str]) -> dict[str, Any]:

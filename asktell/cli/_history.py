@@ -27,6 +27,7 @@ class Kind(StrEnum):
     reclaimed = "reclaimed"
     retracted = "retracted"
     enqueued = "enqueued"
+    dequeued = "dequeued"
     revised = "revised"
     extended = "extended"
     switched = "switched"
@@ -85,7 +86,7 @@ def _detail(problem: Problem, event: Event) -> str:
         return f"{'(offered again) ' if detail['retry'] else ''}{detail['reason']}"
     if event.kind == "revised":
         return "\n".join(detail["changes"])
-    if event.kind == "enqueued":
+    if event.kind in ("enqueued", "dequeued"):
         times = f" (each {detail['times']} times)" if detail["times"] > 1 else ""
         return "\n".join(map(_pairs, detail["designs"])) + times
     if event.kind not in ("told", "partial"):

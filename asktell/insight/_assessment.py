@@ -1,13 +1,14 @@
 """One evaluated design as an engineer would defend it: its repeats, its margins and its gains over a baseline."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from asktell._arrays import Floats
 from asktell._errors import UnknownTrialError
-from asktell.insight._outputs import Output, outputs_of
+from asktell.insight._outputs import Limits, Output, outputs_of
 from asktell.ledger._overview import Overview
 from asktell.ledger._results import Results
 
@@ -52,7 +53,10 @@ class Assessment(NamedTuple):
     baseline: int | None
 
 
-def assess(overview: Overview, trial: int, baseline: int | None) -> Assessment:
+def assess(
+    overview: Overview, trial: int, baseline: int | None, limits: Mapping[str, Limits] | None = None
+) -> Assessment:
+    """The margins go by `limits` where those are tighter than the problem's."""
     problem, pooled = overview.problem, overview.pooled
     row, repeats = row_of(overview, trial), _repeats(overview, trial)
     Y, reference = _values(repeats), None if baseline is None else _values(_repeats(overview, baseline))
@@ -61,7 +65,7 @@ def assess(overview: Overview, trial: int, baseline: int | None) -> Assessment:
     if baseline is not None:
         ours, theirs = _badness(overview, row), _badness(overview, row_of(overview, baseline))
         better[: len(ours)] = [True if a < b else False if a > b else None for a, b in zip(ours, theirs, strict=True)]
-    for column, output in enumerate(outputs_of(problem)):
+    for column, output in enumerate(outputs_of(problem, limits)):
         before = math.nan if reference is None else _mean(reference[:, column])
         readings[output.name] = _reading(output, Y[:, column], sample[:, column], before, better[column])
     return Assessment(

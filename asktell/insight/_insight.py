@@ -11,6 +11,7 @@ from asktell._arrays import Floats
 from asktell._errors import AskTellError, show, suggest
 from asktell.insight import _surprises
 from asktell.insight._assessment import Assessment, assess
+from asktell.insight._outputs import Limits
 from asktell.insight._prediction import Prediction, Robustness
 from asktell.insight._recommendation import read_limits, read_weights, recommended
 from asktell.insight._surprises import Surprise
@@ -149,12 +150,14 @@ class Insight:
         F, G = np.hsplit(Y, [len(problem.objectives)])
         return Results(problem, designs._rows._replace(F=F, G=G), np.flatnonzero(problem._outputs.within(F, G)))
 
-    def assess(self, trial: int, baseline: int | None = None) -> Assessment:
+    def assess(
+        self, trial: int, baseline: int | None = None, *, limits: Mapping[str, Limits] | None = None
+    ) -> Assessment:
         """By default against the result that is marked "baseline", if there is one."""
         overview = self._ledger.overview()
         if baseline is None and (marked := self._ledger.marks().get("baseline")) is not None:
             baseline = marked if marked in overview.rows.ids else None
-        return assess(overview, trial, baseline)
+        return assess(overview, trial, baseline, limits)
 
     def surprises(self, X: Floats, Y: Floats, ids: Sequence[int | None]) -> list[Surprise]:
         """The values of these results that look like slips. They may be stored already, under these ids, or not yet."""

@@ -1,6 +1,7 @@
 """Objectives and constraints as one list, which is the order of the columns of `Y = [F, G]`."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,9 @@ class Limits(NamedTuple):
         room: Floats = np.minimum(values - self.low, self.high - values)
         return room if self.any else np.full(np.shape(values), np.nan)
 
+    def within(self, other: "Limits") -> "Limits":
+        return Limits(max(self.low, other.low), min(self.high, other.high))
+
     def nearer(self, value: float) -> float:
         return self.low if math.isinf(self.high) or value - self.low < self.high - value else self.high
 
@@ -36,11 +40,14 @@ class Output(NamedTuple):
     limits: Limits
 
 
-def outputs_of(problem: Problem) -> list[Output]:
+def outputs_of(problem: Problem, further: Mapping[str, Limits] | None = None) -> list[Output]:
+    """`further` limits, by name, hold as well as the problem's own."""
+    further = further or {}
     formulas = set(problem._formulas.names)
     declared: dict[str, object] = {**problem._outputs.aims, **problem.constraints}
     return [
-        Output(name, isinstance(kind, PassFail), name in formulas, limits_of(kind)) for name, kind in declared.items()
+        Output(name, isinstance(kind, PassFail), name in formulas, limits_of(kind).within(further.get(name, Limits())))
+        for name, kind in declared.items()
     ]
 
 

@@ -106,6 +106,21 @@ def _agree(problem: Problem, X: Floats, given: Floats | None) -> Bools:
     return agree
 
 
+def dequeue(problem: Problem, store: Store, header: Header, X: Floats | None, times: int | None) -> int:
+    """Of each design, the last so many `times` that it is queued, or every one. The others keep their order."""
+    queue = store.queue()
+    leaving = np.full(len(queue), X is None)
+    for x in () if X is None else X:
+        rows = np.flatnonzero(~leaving & matches(problem, np.tile(x, (len(queue), 1)), queue))
+        leaving[rows[-(times or len(rows)) :]] = True
+    if leaving.any():
+        store.dequeue(header.queued)
+        if not leaving.all():
+            store.enqueue(queue[~leaving])
+        store.add_event("dequeued", None, {"designs": [*map(problem._designs.to_params, queue[leaving])], "times": 1})
+    return int(leaving.sum())
+
+
 def answered(problem: Problem, store: Store, key: str, count: int, wishes: Wishes) -> Batch | None:
     """The trials that an earlier ask with this key got."""
     answer: Answer | None = store.answer(key)

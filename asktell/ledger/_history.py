@@ -19,8 +19,8 @@ class Event:
     number: int
     time: datetime
     kind: str
-    """asked, told, partial, failed, reclaimed, retracted, enqueued, extended, switched, revised, configured
-    or marked."""
+    """asked, told, partial, failed, reclaimed, retracted, enqueued, dequeued, extended, switched, revised,
+    configured or marked."""
     trial: int | None
     detail: dict[str, Any]
     """For a result: F, G, feasible, actual, note and any records. For a failure: reason and retry. Otherwise the new

@@ -178,6 +178,12 @@ class Ledger:
         if beyond > 0:
             _log.warning("The budget has no room for %d of these designs. They wait until it is extended.", beyond)
 
+    def dequeue(self, problem: Problem, X: Floats | None, times: int | None = None) -> int:
+        """Take these designs off the queue, or with None all. Returns how many have left it."""
+        with self.store.transaction(write=True) as header:
+            self._check_layout(problem)
+            return _asking.dequeue(self.problem, self._store, header, X, times)
+
     @repeated_if_cut_off
     def queued(self) -> list[dict[str, Any]]:
         with self.store.transaction(write=False):

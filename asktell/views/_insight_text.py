@@ -39,7 +39,7 @@ def prediction_text(prediction: Prediction) -> str:
         broken = problem._rules.broken_by(prediction.X[row]) if problem._rules else []
         verdict = f"Chance of being feasible: {chance_text(float(prediction.chance[row]))}"
         blocks.append(
-            "\n".join([_design(problem, params), table, f"It breaks {', '.join(broken)}." if broken else verdict])
+            "\n".join([design_text(problem, params), table, f"It breaks {', '.join(broken)}." if broken else verdict])
         )
     return "\n\n".join(blocks)
 
@@ -78,19 +78,46 @@ def robustness_text(problem: Problem, robustness: Robustness) -> str:
     return f"{table}\nParts that would pass everything: {chance_text(robustness.chance)}"
 
 
-def assessment_text(assessment: Assessment, labels: Sequence[str]) -> str:
-    problem, repeats = assessment.repeats.problem, assessment.repeats
-    state = "on the front" if assessment.on_front else "feasible" if assessment.feasible else "infeasible"
+def standing(assessment: Assessment) -> str:
+    if assessment.feasible:
+        return "on the front" if assessment.on_front else "off the front, though feasible"
+    return "incomplete, so not known to be feasible" if _is_undecided(assessment) else "infeasible"
+
+
+def _is_undecided(assessment: Assessment) -> bool:
+    readings = ((it, assessment.outputs[it.name]) for it in outputs_of(assessment.repeats.problem))
+    fails = any(reading.value < 1 if it.is_check else reading.margin < 0 for it, reading in readings)
+    return bool(assessment.repeats.partial.all()) and not fails
+
+
+def assessment_in_brief(assessment: Assessment, trial: int) -> str:
+    """`trial` is the one of its repeats that the user named."""
+    problem = assessment.repeats.problem
+    values = {name: measurement(assessment.outputs[name].value) for name in problem.objectives}
+    gave = "  ".join(printable(f"{name}={value}") for name, value in values.items() if value)
+    lines = [f"Design {trial}: {standing(assessment)}", design_text(problem, assessment.params)]
+    return "\n".join([*lines, wrapped("It gave ", gave)] if gave else lines)
+
+
+def assessment_text(assessment: Assessment, labels: Sequence[str], limits: Mapping[str, Limits] | None = None) -> str:
+    """`limits` are those that it was assessed under, besides the problem's."""
+    problem, repeats, state = assessment.repeats.problem, assessment.repeats, standing(assessment)
     lines = [f"Design {assessment.id}{''.join(f' ({printable(label)})' for label in labels)}: {state}"]
-    lines.append(_design(problem, assessment.params))
-    rows = [[_titled(problem, it.name), *_reading(it, assessment.outputs[it.name])] for it in outputs_of(problem)]
-    lines.append(_table(["output", "value", "std", "limit", "margin", f"against {assessment.baseline}"], rows))
+    lines.append(design_text(problem, assessment.params))
+    rows = [
+        [_titled(problem, it.name), *_reading(it, assessment.outputs[it.name])] for it in outputs_of(problem, limits)
+    ]
+    lines.append(_table(["output", "value", "std", "limit", "margin", f"against design {assessment.baseline}"], rows))
+    if held := [f"{printable(name)} {_limit(it)}" for name, it in (limits or {}).items() if name in problem.variables]:
+        lines.append(wrapped("It also meets your limits: ", ", ".join(held)))
     if len(repeats) > 1:
         ids = ", ".join(map(str, repeats.ids.tolist()))
-        lines.append(wrapped("", f"The values are means of {len(repeats)} repeats: ids {ids}."))
+        has_std = any(it.std >= 0 for it in assessment.outputs.values())
+        std = " std is their standard deviation." if has_std else ""
+        lines.append(wrapped("", f"The values are means of {len(repeats)} repeats: ids {ids}.{std}"))
     if assessment.on_bound:
         ends = ", ".join(f"{printable(name)} ({end})" for name, end in assessment.on_bound.items())
-        lines.append(wrapped("On a bound: ", ends))
+        lines.append(wrapped("On a bound: ", f"{ends}. A wider range might give a better design."))
     return "\n".join(lines)
 
 
@@ -99,17 +126,23 @@ def _reading(output: Output, reading: Reading) -> list[str]:
         failed = round(reading.count * (1 - reading.value)) if reading.count else 0
         verdict = "pass" if not failed else "fail" if reading.count == 1 else f"failed {failed} of {reading.count}"
         return [verdict if reading.count else "", "", "", "", ""]
-    margin = _relative(reading.margin, reading.margin_percent, "")
+    margin = _relative(reading.margin, reading.margin_percent)
     margin += " broken" if reading.margin < 0 else " binds" if reading.binds else ""
-    change = _relative(reading.change, reading.change_percent, "+")
-    change += {True: " better", False: " worse", None: ""}[reading.better]
-    return [measurement(reading.value), measurement(reading.std, 2), _limit(output.limits), margin, change]
+    return [measurement(reading.value), measurement(reading.std, 2), _limit(output.limits), margin, _change(reading)]
 
 
-def _relative(amount: float, percent: float, sign: str) -> str:
+def _change(reading: Reading) -> str:
+    if not abs(reading.change) > 0:
+        return "the same" if reading.change == 0 else ""
+    size = _relative(abs(reading.change), abs(reading.change_percent))
+    verdict = {True: ", better", False: ", worse", None: ""}[reading.better]
+    return f"{size} {'higher' if reading.change > 0 else 'lower'}{verdict}"
+
+
+def _relative(amount: float, percent: float) -> str:
     if math.isnan(amount):
         return ""
-    return f"{amount:{sign}.3g}" if math.isnan(percent) else f"{percent:{sign}.1f}%"
+    return f"{amount:.3g}" if math.isnan(percent) else f"{percent:.1f}%"
 
 
 def _numbers(values: Sequence[Any], spread: float) -> list[str]:
@@ -119,7 +152,7 @@ def _numbers(values: Sequence[Any], spread: float) -> list[str]:
     return [measurement(float(value), min(max(_DIGITS, shared + 2), 8)) for value in values]
 
 
-def _design(problem: Problem, params: Mapping[str, Any]) -> str:
+def design_text(problem: Problem, params: Mapping[str, Any]) -> str:
     variables = problem.variables
     exists = {name: value for name, value in params.items() if value is not None or variables[name].when is None}
     return wrapped("", "  ".join(printable(f"{name}={setting(variables[name], it)}") for name, it in exists.items()))

@@ -1,5 +1,6 @@
 """From results to a decision on the command line."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -47,7 +48,7 @@ def test_recommend_mark_and_show(results):
     allowed = [row for row in stored().values() if row["feasible"] and row["F"]["mass"] <= 27]
     assert best["F"]["load"] == max(row["F"]["load"] for row in allowed)
     assert asktell("mark beam.db 0 baseline --json").json == {"baseline": 0}
-    assert "against 0" in asktell("recommend beam.db --estimated").out
+    assert "against design 0" in asktell("recommend beam.db --estimated").out
     shown = asktell(f"show beam.db {best['id']} --json").json
     assert shown["outputs"]["load"]["change"] == pytest.approx(best["F"]["load"] - stored()[0]["F"]["load"])
     assert "label=baseline" in asktell("history beam.db --kind marked").out
@@ -86,3 +87,58 @@ def test_run_stops_early():
     reply = asktell("run flat.toml --patience 12")
     assert "It has not improved in the last 12 results" in reply.out
     assert "raise the patience" in reply.err
+
+
+@pytest.fixture
+def three():
+    """Design 0 is on the front, 1 is beaten by it, and 2 is infeasible."""
+    with at.Study(BEAM, "beam.db", budget=3, algorithm="random", seed=1) as study:
+        for height, mass, stress in ((4, 20, 10), (5, 25, 10), (6, 30, 17)):
+            study.tell({"height": height, "bolts": 5, "alloy": "6061"}, [mass, 50], [stress, True])
+
+
+def test_mark_shows_the_design_and_doubts_a_poor_choice(three):
+    good, beaten, broken = (asktell(f"mark beam.db {trial} chosen") for trial in range(3))
+    assert good.out.strip() == "chosen: id 0"
+    assert "height=4" in good.err and "mass=20" in good.err and "Warning" not in good.err
+    assert "Warning: the chosen design is off the front" in beaten.err
+    assert "Warning: the chosen design is infeasible" in broken.err
+    assert "Warning" not in asktell("mark beam.db 2 baseline").err
+    asktell("ask beam.db")
+    assert "no result yet" in asktell("mark beam.db 3 chosen").err
+
+
+def test_enqueue_takes_a_mark_shows_the_design_and_can_be_undone(three):
+    def heights():
+        return [row["height"] for row in asktell("enqueue beam.db --json").json["queued"]]
+
+    asktell("mark beam.db 0 chosen")
+    wrong = asktell("enqueue beam.db 1 --times 2").err
+    assert "off the front" in wrong and "height=5" in wrong and "asktell enqueue beam.db 1 --remove" in wrong
+    right = asktell("enqueue beam.db chosen --times 2").err
+    assert "2 designs queued earlier" in right and "asktell extend beam.db 4" in right
+    assert "height=7" in asktell("enqueue beam.db chosen height=7").err
+    assert "Took 2 designs off" in asktell("enqueue beam.db 1 --remove").out
+    assert heights() == [4, 4, 7]
+    asktell("enqueue beam.db chosen --remove --times 1")
+    assert heights() == [4, 7]
+    assert "not in the queue" in refused("enqueue beam.db 1 --remove")
+    assert "Did you mean 'chosen'" in refused("enqueue beam.db choosen")
+    assert "--clear" in refused("enqueue beam.db --remove") and "--remove" in refused("enqueue beam.db 0 --clear")
+    assert asktell("ask beam.db --json").json[0]["params"]["height"] == 4
+    asktell("enqueue beam.db --clear")
+    assert heights() == []
+    assert asktell("history beam.db --kind dequeued").out.count("height=") == 4
+
+
+def test_the_margins_of_a_recommendation_go_by_the_limits_that_were_typed(three):
+    shown = asktell("recommend beam.db --at-most stress=12.5 --at-most mass=25 --at-least height=2").out
+    assert re.search(r"stress +10 +<= 12.5 +20.0%", shown) and re.search(r"mass +20 +<= 25 +20.0%", shown)
+    assert "height >= 2" in shown
+    assert "<= 16" in asktell("recommend beam.db --at-most stress=99").out
+
+
+def test_a_change_is_put_in_words_and_not_in_signs(three):
+    assert "20.0% lower, better" in asktell("show beam.db 0 --against 1").out
+    shown = asktell("show beam.db 2 --against 0").out
+    assert all(words in shown for words in ("50.0% higher, worse", "70.0% higher", "the same"))
