@@ -33,7 +33,7 @@ def test_settings_are_stored_with_their_defaults_resolved(tmp_path):
         ({"algorithm": "ctaea"}, "its algorithm is 'nsga2', not 'ctaea'"),
         ({"options": {"population": 9}}, "'population' is 8, not 9"),
         ({"options": {"populatoin": 8}}, "Did you mean 'population'"),
-        ({"problem": at.Problem.box([0] * 4, [1, 1, 2, 1], n_constraints=1)}, "'x2' is Real"),
+        ({"problem": at.Problem.box([0] * 4, [1, 1, 2, 1], n_constraints=1)}, "'x2' has high = 1, not high = 2"),
         ({"problem": at.Problem.box([0] * 4, [1] * 4)}, "constraints include 'g0'"),
         ({"problem": at.Problem(BOX.variables, {"f1": "min", "f0": "min"}, BOX.constraints)}, "order"),
     ],
