@@ -70,6 +70,7 @@ nav:
           - Steering the next designs: asking.md
           - Many workers: workers.md
           - A cluster: cluster.md
+          - Windows: windows.md
           - PostgreSQL: postgresql.md
           - Choosing an algorithm: choosing.md
           - Comparing algorithms: compare.md

@@ -3,6 +3,7 @@ import pytest
 
 import asktell as at
 from asktell import adapters
+from tests.support.needs import symbolic_link
 from tests.support.water import by_wntr, random_designs, village, village_text
 
 DESIGN = [300] * 6 + [125] * 6 + [80] * 6
@@ -24,7 +25,7 @@ def test_a_written_file_differs_only_in_its_diameters(tmp_path):
 def test_the_users_own_file_is_never_overwritten(tmp_path):
     path = tmp_path / "mine.inp"
     path.write_text(village_text())
-    (tmp_path / "link.inp").symlink_to(path)
+    symbolic_link(tmp_path / "link.inp", path)
     for target in (path, tmp_path / "link.inp"):
         with pytest.raises(at.AskTellError, match="the network that the study starts from"):
             village(network=path).write_inp(DESIGN, target)
