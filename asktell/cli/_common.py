@@ -97,7 +97,10 @@ def command_line(command: str, db: str, name: str, *rest: object) -> str:
 
 
 def quoted(words: list[str]) -> str:
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    if os.name != "nt":
+        return shlex.join(words)
+    typed = (subprocess.list2cmdline([word]) for word in words)  # which knows nothing of the shell's own signs
+    return " ".join(f'"{word}"' if '"' not in word and set(word) & set("&|<>^();,") else word for word in typed)
 
 
 def _write(stream: Any, text: str) -> None:

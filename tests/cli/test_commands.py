@@ -13,6 +13,7 @@ import asktell as at
 from asktell.adapters._registry import factory_of
 from asktell.cli._app import _COMMANDS, _app_for, main
 from tests.support.cli import BEAM, GOOD, asktell, fill_in, history, new_study, refused, stored
+from tests.support.system import WINDOWS
 
 COUNTS = ("budget", "asked", "told", "pending", "failed", "feasible", "done")
 
@@ -99,7 +100,8 @@ def test_every_step_that_status_offers_can_be_typed(designs):
 
 def test_a_second_study_in_the_file_keeps_its_name_in_the_advice(designs):
     at.Study(BEAM, "beam.db", budget=5, name="second try").close()
-    assert "--name 'second try'" in asktell("status beam.db --name 'second try'").out
+    name = '"second try"' if WINDOWS else "'second try'"
+    assert f"--name {name}" in asktell("status beam.db --name 'second try'").out
     assert "second try" in refused("status beam.db --name second")
 
 

@@ -50,7 +50,10 @@ def from_table(text, options, file="lab.csv"):
 
 def test_old_results_become_a_study_with_the_commands_that_it_prints():
     reply, problem, rows = from_table(LAB, "--maximize strength", "old lab.csv")
-    assert reply.out.splitlines()[-1] == "    asktell tell lab.db --file 'old lab.csv' --column Comment=note"
+    assert (
+        reply.out.splitlines()[-1].replace('"', "'")
+        == "    asktell tell lab.db --file 'old lab.csv' --column Comment=note"
+    )
     assert problem.variables == VARIABLES
     assert (list(problem.objectives), problem.constraints) == (["strength"], {"peel": at.PassFail()})
     assert problem.records == ("run", "date", "shift", "cost", "porosity")
@@ -182,7 +185,7 @@ def test_nothing_is_overwritten():
     Path("lab.csv").write_text(LAB, encoding="utf-8")
     for options in ("--example command", "", "--from lab.csv --maximize strength --out study.toml"):
         assert "nothing is overwritten" in refused(f"init {options}")
-    assert {str(path) for path in Path().rglob("*.*")} == {"lab.csv", "spring/solver.py", "study.toml"}
+    assert {path.as_posix() for path in Path().rglob("*.*")} == {"lab.csv", "spring/solver.py", "study.toml"}
     assert Path("spring/solver.py").read_text() == Path("study.toml").read_text() == "mine"
     asktell("init --example village")
     asktell("init --example upgrade")  # it shares the network

@@ -1,3 +1,4 @@
+import importlib.util
 import json
 import re
 import subprocess
@@ -7,7 +8,7 @@ import pytest
 
 from asktell.cli._json_help import json_help
 from tests.support.cli import asktell
-from tests.support.needs import ROOT
+from tests.support.needs import ROOT, missing
 
 NOISY = """
 import atexit, ctypes, os, subprocess, sys
@@ -52,6 +53,8 @@ def test_whatever_a_simulator_prints_goes_to_standard_error(workers, tmp_path):
 
 
 def test_epanet_prints_nothing_into_the_json(tmp_path):
+    if not importlib.util.find_spec("epanet"):
+        missing("owa-epanet is not installed")
     study = ROOT / "tests" / "adapters" / "water" / "cases" / "age_stdout.toml"
     assert json.loads(in_a_process("run", study, "--json", "--budget", "3", folder=tmp_path).stdout)["told"] == 3
     done = in_a_process("network", "age_stdout.db", "0", "--study", study, "--inp", "a.inp", "--json", folder=tmp_path)

@@ -100,7 +100,7 @@ def test_a_stopped_run_goes_on_to_the_same_results(blow):
 @pytest.mark.parametrize(
     ("simulator", "model", "cause"),
     [
-        ("", MODEL, "asktell create models/plate.toml"),
+        ("", MODEL, f"asktell create {Path('models/plate.toml')}"),
         ('pyton = "plate.py:evaluate"', MODEL, "Did you mean 'python'"),
         ('python = "plate.py"', MODEL, "model.py:evaluate"),
         ('python = "plat.py:evaluate"', MODEL, "Did you mean 'plate.py'"),

@@ -23,6 +23,7 @@ from pathlib import Path
 from unittest import mock
 
 from asktell.cli import main
+from tests.support.needs import missing
 
 BLOCK = re.compile(r'^```(?P<language>\w+)(?: title="(?P<file>.+)")?\n(?P<code>(?s:.*?))^```$', re.MULTILINE)
 ONLY_SHOWN = ("text", "json", "matlab")
@@ -45,6 +46,8 @@ class Reader(contextlib.ExitStack):
     """Leaving it ends whatever the page left running."""
 
     def __init__(self):
+        if os.name == "nt":
+            missing("the manual's shell examples are for Unix")
         super().__init__()
         self.names = {"__name__": "__main__"}
         self.before = {}

@@ -108,6 +108,11 @@ def test_names_that_the_code_page_lacks_stop_no_command_and_stay_whole_in_data()
     assert name in json.loads(output("export", "--json"))[0]["params"]
 
 
+def test_a_suggested_command_can_be_pasted_into_the_shell():
+    new_study("R&D.db", asked=1)
+    assert '"R&D.db"' in asktell("status R&D.db").out
+
+
 def test_a_study_file_may_have_backslashes_in_single_quotes(folder):
     Path("models").mkdir()
     Path("models/beam.py").write_text("def evaluate(params): return {'f': params['x']}")
