@@ -1,5 +1,6 @@
 import ctypes
 import importlib.util
+import logging
 import os
 import signal
 
@@ -25,3 +26,10 @@ def pytest_configure():
         from asktell.adapters.water import _library
 
         _library.library_23 = lambda: pytest.skip("needs owa-epanet, which is not installed", allow_module_level=True)
+
+
+@pytest.fixture(autouse=True)
+def _warnings_stay_audible():
+    """A benchmark's `main` silences them, which must not reach the next test."""
+    yield
+    logging.getLogger("asktell").setLevel(logging.NOTSET)

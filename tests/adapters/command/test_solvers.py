@@ -39,7 +39,10 @@ def test_calculix_agrees_with_beam_theory(example):
     results = results_of(example("calculix/cantilever.toml"), 8)
     width, height = results.X.T
     np.testing.assert_allclose(results.F[:, 0], width * height * LENGTH, rtol=1e-5)
-    np.testing.assert_allclose(results.F[:, 1], deflection(1000, width, height), rtol=0.03)  # the clamp stiffens it
+    share, upright = results.F[:, 1] / deflection(1000, width, height), height >= width
+    assert upright.sum() >= 4
+    np.testing.assert_allclose(share[upright], 1, rtol=0.03)  # the clamp stiffens it
+    assert ((share > 1 - 0.3**2) & (share < 1.03)).all()  # a flat one is part plate, and so stiffer by up to 1 - nu^2
 
 
 def test_calculix_reads_a_small_load_whole(example):

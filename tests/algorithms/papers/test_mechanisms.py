@@ -58,6 +58,7 @@ def test_cic_moead_crosses_a_barrier_in_its_first_stage(monkeypatch):
     case = _problem("LIR-CMOP13"), "cic-moead", 14_000, 45
     assert _igd(*case) < 0.5
     monkeypatch.setattr(_algorithm.CICMOEAD, "_first_framework", lambda self, state, _: self._reconstruct(state))
+    monkeypatch.setattr(_algorithm.CICMOEAD, "_update_feasible_set", lambda self, state: None)
     assert _igd(*case) > 1
 
 
