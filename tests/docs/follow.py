@@ -102,7 +102,7 @@ class Reader(contextlib.ExitStack):
         """The line as it was typed, and what it printed."""
         # A reader types the id that `recommend` has just given, which need not be the one on the page.
         if self._recommended:
-            line = re.sub(r"^(asktell (?:mark|enqueue) \S+) \d+", rf"\1 {self._recommended}", line)
+            line = re.sub(r"^(asktell mark \S+) \d+", rf"\1 {self._recommended}", line)
         for start, action in self.before.items():
             if line.startswith(start):
                 action()

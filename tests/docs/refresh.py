@@ -60,6 +60,10 @@ def refresh(page):
         text = re.sub(
             r"asktell-\d{8}-\d{6}-(trial-\d+)-\w+", r"asktell-\1", follow(page)
         )  # a folder named by the clock
+        if found := re.findall(
+            r"^To lead the report with it: (.*)", text, re.MULTILINE
+        ):  # also where no output is shown
+            text = re.sub(r"^asktell mark \S+ \d+ chosen$", found[-1], text, flags=re.MULTILINE)
         (ROOT / page).write_text(text, encoding="utf-8")
         for report in Path().glob("*.html"):
             if (name := f"tutorial-{report.stem}.png") in text:

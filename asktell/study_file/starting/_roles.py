@@ -63,7 +63,7 @@ def guess_roles(columns: list[Column], given: Mapping[str, Role], rows: int) -> 
             settings = settings[:-1]
     for column in open_:
         if column in settings:
-            guesses[column.name] = Guess(Role.variable, "it stands before the results" if before else "it varies")
+            guesses[column.name] = Guess(Role.variable, "it is left of the results" if before else "it varies")
         guesses.setdefault(column.name, Guess(Role.record, "it stands among the results"))
     return guesses
 
