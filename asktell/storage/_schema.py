@@ -1,4 +1,45 @@
-"""The tables as the newest migration leaves them. docs/storage.md describes each column."""
+"""The tables as the newest migration leaves them.
+
+Every table below `studies` has a `study_id`. Rows of `events` are never changed or deleted, and those of `trials`
+change only when the problem is revised.
+
+- `asktell_version`, a row for each database: `version_num`, the format.
+- `studies`, a row for each study: `id`, `name`, `created`, and the `problem` as JSON.
+- `headers`, a row for each study: the settings `budget`, `seed`, `lease` (null for none), `retries`, and `algorithms`,
+  a JSON list whose last entry is in use. The counts of `events` and `trials`; `asked`, `told`, `pending`, `failed`,
+  `feasible`, `queued`, `partial` and `exhausted` as in `status()`, and the number of `revisions`. `epoch` rises
+  whenever the search must be rebuilt.
+- `trials`, a row for each design, asked or not: `id` from 0, the design `x`, and the algorithm's `ticket`, which is
+  null for an outside result.
+- `events`, a row for each entry of the log: `seq` from 1, the time `at`, `kind`, `trial_id`, and what its kind needs.
+- `standing`, a row for each result that stands: `trial_id`, and the `seq` of the event that told it. After a revision,
+  `f`, `g`, `feasible`, `actual` and `detail` take the place of the event's.
+- `queue`, a row for each design from `enqueue` that waits: its `place` in the queue, and the design `x`.
+- `open_trials`, a row for each pending or failed trial: `trial_id`; `holder`, the run that has it, or null if you asked
+  for it; `lease_end`, when it is offered again, or null for never; the number of `failures`; and whether it has
+  `failed` for good.
+- `digests`, a row for each known design: a `digest` of the design and its `trial_id`, to find duplicates. For a repeat
+  measurement, the digest covers its values too.
+- `ask_keys`, a row for each `ask` with a key: the `key`, how many were `wanted`, and the `trial_ids` given.
+- `snapshots`, a row for each study: the algorithm's state as `data`, the `stamp` of the algorithm that made it, and the
+  `seq` and number of `results` that it covers.
+
+What an event holds depends on its `kind`:
+
+- `asked`: nothing more. It is written when the trial is first handed out.
+- `told`: `f`, `g`, `feasible`, `actual`, `note`, and `progress`, the share of the budget that was then finished.
+  `detail` is `{"rejected": true}` if the verdict was False and a constraint is violated too, and also holds any
+  `records`.
+- `partial`: as `told`, for a trial that stays pending. It holds all that has been told so far.
+- `enqueued`: in `detail`, the designs and how many times each is wanted.
+- `revised`: in `detail`, the changes in words, `fill`, and the problem as it was `before`.
+- `failed`: in `detail`, the reason and whether it is tried again.
+- `reclaimed`: nothing more. A failed trial is pending again.
+- `retracted`: nothing more. The `told` event stays in the log.
+- `marked`: in `detail`, the `label`. Without a trial, it is taken away.
+- `extended`, `switched`, `configured`: in `detail`, the new budget; algorithm and options; lease or retries, or a study
+  file's `simulator` and the digests of its `files`.
+"""
 
 import sqlalchemy as sa
 

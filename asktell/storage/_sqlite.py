@@ -1,4 +1,8 @@
-"""What is particular to SQLite: connecting, locks and commits. docs/storage.md says what they add up to."""
+"""What is particular to SQLite: connecting, locks and commits. docs/storage.md says what they add up to.
+
+A commit is copied from the write-ahead log into the file at once, at several times its own cost. After a hundred
+commits at over ten a second, they are copied ten times a second, and the last ones within a second of a pause.
+"""
 
 import logging
 import os

@@ -75,4 +75,5 @@ def test_the_stated_limits_are_the_real_ones():
 
 @pytest.mark.parametrize("table", _schema.metadata.tables.values(), ids=str)
 def test_every_table_and_column_is_described(table):
-    assert {table.name, *table.columns.keys(), _schema.REVISION} <= words_in_code(text_of("docs/storage.md"))
+    described = words_in_code(text_of("docs/storage.md") + _schema.__doc__)
+    assert {table.name, *table.columns.keys(), _schema.REVISION} <= described
