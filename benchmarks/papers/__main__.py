@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks._arguments import parser_for
-from benchmarks.papers import _contests, _figures
+from benchmarks.papers import _contests, _figures, _published
 from benchmarks.papers._scores import KEPT, Scores
 
 
@@ -19,11 +19,10 @@ def tables_of(full):
         "hold-angle": _figures.hold_angle,
         "pps-m2m": _figures.pps_m2m,
         "wide-mating": _figures.wide_mating,
-        "ctaea": partial(_figures.ctaea, objectives=[3]),
-        "ctaea-many": partial(_figures.ctaea, objectives=[5, 8, 10, 15]),
-        "cic-moead": partial(_contests.cic_moead, full=full),
+        **{f"ctaea-{m}": partial(_figures.ctaea, m=m) for m in _figures.CTAEA_SETTINGS},
+        **{f"cic-{it.lower()}": partial(_contests.cic_moead, suite=it, full=full) for it in _published.CIC},
         "cic-ablations": partial(_contests.cic_ablations, full=full),
-        "eadmm": partial(_contests.eadmm, full=full),
+        **{f"eadmm-{m}": partial(_contests.eadmm, m=m, full=full) for m in (2, 3, 5, 10)},
         "eadmm-figures": _contests.eadmm_figures,
         "local-search": _contests.local_search,
         "baselines": _figures.baselines,

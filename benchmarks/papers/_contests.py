@@ -28,21 +28,24 @@ EADMM_BUDGETS = {
 ONE_OF_EACH_TYPE = ["UC1-C2-DTLZ1", "UC2-C2-DTLZ1", "decoy-bands", "false-front", "false-front-strip"]
 
 
-def by_rank_sum(ours, theirs, case):
-    """1, 0 or -1, at the 5% level, which takes four seeds."""
-    test = analysis.rank_sum(ours, theirs, maximize=case.measures[0].startswith("hv"))
-    return 0 if test.p_value >= 0.05 else np.sign(test.better - 0.5)
+def outcome(ours, theirs, case):
+    """1 for a win, 0 for a tie and -1 for a loss, by a rank-sum test at the 5% level.
+
+    That takes four seeds. With fewer, a median wins by a margin: 1% of a hypervolume, or 10% of a distance.
+    """
+    maximize = case.measures[0].startswith("hv")
+    if min(len(ours), len(theirs)) >= 4:
+        test = analysis.rank_sum(ours, theirs, maximize=maximize)
+        return 0 if test.p_value >= 0.05 else np.sign(test.better - 0.5)
+    first, second, margin = median(ours), median(theirs), 1.01 if maximize else 1.1
+    larger = int(first > margin * second) - int(second > margin * first)
+    return larger if maximize else -larger
 
 
-def by_a_tenth(ours, theirs, case):
-    """1 or -1 where one median IGD is more than a tenth above the other, and else 0."""
-    return int(median(theirs) > 1.1 * median(ours)) - int(median(ours) > 1.1 * median(theirs))
-
-
-def record(score, pairs, judge):
+def record(score, pairs):
     """Wins, ties and losses of the first run of each pair."""
     values = [(score(ours), score(theirs), ours.case) for ours, theirs in pairs]
-    counts = Counter(judge(*it) for it in values if len(it[0]) and len(it[1]))
+    counts = Counter(outcome(*it) for it in values if len(it[0]) and len(it[1]))
     return f"{counts[1]}/{counts[0]}/{counts[-1]}" if counts else ""
 
 
@@ -63,14 +66,13 @@ def cic_suites(full):
     }
 
 
-def cic_moead(score, full):
+def cic_moead(score, suite, full):
     yield "Suite", *(f"`{peer}` (paper)" for peer in published.CIC["MW"]), "`auto`"
-    for suite, cases in cic_suites(full).items():
-        ours, cells = [Run(case, "cic-moead") for case in cases], []
-        for peer, theirs in published.CIC[suite].items():
-            found = record(score, [(run, Run(run.case, peer)) for run in ours], by_rank_sum)
-            cells.append(f"{found} ({'/'.join(map(str, theirs))})")
-        yield suite, *cells, record(score, [(run, auto(run.case)) for run in ours], by_rank_sum)
+    ours, cells = [Run(case, "cic-moead") for case in cic_suites(full)[suite]], []
+    for peer, theirs in published.CIC[suite].items():
+        found = record(score, [(run, Run(run.case, peer)) for run in ours])
+        cells.append(f"{found} ({'/'.join(map(str, theirs))})")
+    yield suite, *cells, record(score, [(run, auto(run.case)) for run in ours])
 
 
 def cic_ablations(score, full):
@@ -81,7 +83,7 @@ def cic_ablations(score, full):
     yield "Suite", *ABLATIONS
     for suite, cases in {"MW": cic_suites(full)["MW"], "DC-DTLZ": dc}.items():
         pairs = ([(Run(case, "cic-moead"), Run(case, variant)) for case in cases] for variant in ABLATIONS)
-        yield suite, *(record(score, each, by_rank_sum) for each in pairs)
+        yield suite, *(record(score, each) for each in pairs)
 
 
 def eadmm_cases(m, full):
@@ -95,7 +97,7 @@ def form(case, name="eadmm-moead", **options):
     return Run(case, name, tuple(options.items()), step=EADMM_STEP)
 
 
-def eadmm(score, full):
+def eadmm(score, m, full):
     """The record of `eadmm-moead`, which the paper finds best."""
     rivals = {
         "Its Module 1": lambda case: form(case, module_1_only=True),
@@ -106,9 +108,8 @@ def eadmm(score, full):
         "`auto`": auto,
     }
     yield "Objectives", *rivals
-    for m in (2, 3, 5, 10):
-        pairs = ([(form(case), rival(case)) for case in eadmm_cases(m, full)] for rival in rivals.values())
-        yield m, *(record(score, each, by_a_tenth) for each in pairs)
+    pairs = ([(form(case), rival(case)) for case in eadmm_cases(m, full)] for rival in rivals.values())
+    yield m, *(record(score, each) for each in pairs)
 
 
 def eadmm_figures(score):

@@ -105,14 +105,13 @@ def ctaea_case(name, m):
     return Case(name, population, budget, (("m", m), *radius))
 
 
-def ctaea(score, objectives):
-    """A median meets the paper's within a quarter. `auto` stops at five objectives."""
-    rows = [("Problem", "Objectives", "Paper: median IGD", "`ctaea`", "`auto`")]
-    for m in objectives:
-        for name, medians in published.CTAEA.items():
-            case, theirs = ctaea_case(name, m), medians[published.CTAEA_OBJECTIVES.index(m)]
-            found = score(Run(case, "ctaea")), score(auto(case)) if m <= 5 else []
-            rows.append((name, m, figure(theirs), *(judged(median(values), SLACK * theirs) for values in found)))
+def ctaea(score, m):
+    """A median meets the paper's within a quarter."""
+    rows = [("Problem", "Paper: median IGD", "`ctaea`", "`auto`")]
+    for name, medians in published.CTAEA.items():
+        case, theirs = ctaea_case(name, m), medians[published.CTAEA_OBJECTIVES.index(m)]
+        found = (median(score(run)) for run in (Run(case, "ctaea"), auto(case)))
+        rows.append((name, figure(theirs), *(judged(value, SLACK * theirs) for value in found)))
     return with_rows_met(rows)
 
 

@@ -38,14 +38,15 @@ def test_a_miss_is_marked_and_counted_and_a_run_not_made_is_neither():
 
 def test_a_win_is_the_larger_hypervolume_or_the_smaller_igd():
     low, high, by_igd = np.arange(1, 5), np.arange(5, 9), Case("MW1", 10, 200)
-    assert [_contests.by_rank_sum(high, low, case) for case in (BEAM, by_igd)] == [1, -1]
-    assert _contests.by_rank_sum(high[:3], low[:3], BEAM) == 0
+    assert [_contests.outcome(high, low, case) for case in (BEAM, by_igd)] == [1, -1]
+    assert _contests.outcome(high, low + 2.5, BEAM) == 0
+    assert [_contests.outcome([it], [1], BEAM) for it in (1.02, 1.005, 0)] == [1, 0, -1]
     pairs = (1, 2), (1, 1.05), (np.inf, np.inf), (np.inf, 9)
-    assert [_contests.by_a_tenth([ours], [theirs], by_igd) for ours, theirs in pairs] == [1, 0, 0, -1]
+    assert [_contests.outcome([ours], [theirs], by_igd) for ours, theirs in pairs] == [1, 0, 0, -1]
 
 
 def test_the_tables_are_printed_from_the_kept_file(capsys):
-    main(["moead-acdp", "pps-m2m", "ctaea"])
+    main(["moead-acdp", "pps-m2m", "ctaea-3"])
     printed = capsys.readouterr().out
     assert "figure: none" not in printed
     assert all(f" of {rows} |" in printed for rows in (29, 28, 11))
