@@ -41,7 +41,7 @@ class CTAEAState(GenerationalState):
     ca_span: Floats
     """The scale of the best feasible designs, by which the CA is trimmed."""
     rho_c: float = 0.0
-    """The CA's share of the non-dominated members. The rest is the paper's rho_d."""
+    rho_d: float = 0.0
 
 
 class CTAEA(Generational[CTAEASettings, CTAEAState]):
@@ -57,7 +57,7 @@ class CTAEA(Generational[CTAEASettings, CTAEAState]):
 
     def offspring(self, state: CTAEAState, request: Request) -> Floats:
         position, kinds = (self.seed, request.ids, request.attempt), (self.space.levels, self.space.unordered)
-        return _offspring(state.archives, state.rho_c, *position, *kinds, self.settings.variation)
+        return _offspring(state.archives, state.rho_c, state.rho_d, *position, *kinds, self.settings.variation)
 
     def select(self, state: CTAEAState, newcomers: Members, rng: Stream) -> None:
         half = state.archives.size // 2
@@ -72,7 +72,9 @@ class CTAEA(Generational[CTAEASettings, CTAEAState]):
         da = h_d[_update_da(scaled[half:], region[half:], region[ca], self.weights)]
         state.archives = everyone.take(np.concatenate([ca, da]))
         undominated = ranks(state.archives.F) == 0  # Algorithm 4, lines 1-3
-        state.rho_c = int(np.count_nonzero(undominated[: len(ca)])) / int(np.count_nonzero(undominated))
+        # The authors' code divides by the non-dominated count. That mates more from a CA stuck behind a barrier.
+        state.rho_c = int(np.count_nonzero(undominated[: len(ca)])) / state.archives.size
+        state.rho_d = int(np.count_nonzero(undominated[len(ca) :])) / state.archives.size
 
     def _follow(self, state: CTAEAState, span: Floats, F: Floats, ideal: Floats) -> Floats:
         """The scale's proportions are an average over the last third of the generations.
@@ -203,6 +205,7 @@ def _tournament(rng: Stream, archives: Members, from_ca: bool) -> int:
 def _offspring(
     archives: Members,
     rho_c: float,
+    rho_d: float,
     seed: int,
     trials: Ints,
     attempt: int,
@@ -214,7 +217,7 @@ def _offspring(
     rate, crossover_eta, mutation_eta = variation
     for row in range(len(trials)):
         rng = for_trial(seed, trials[row], attempt)
-        first = _tournament(rng, archives, rho_c > 0.5)  # Algorithm 4
+        first = _tournament(rng, archives, rho_c > rho_d)  # Algorithm 4
         second = _tournament(rng, archives, uniform(rng) < rho_c)
         if uniform(rng) < 0.5:  # SBX has two children, one near each parent
             first, second = second, first

@@ -89,15 +89,15 @@ def test_the_diversity_archive_ignores_the_constraints_and_keeps_its_own_members
 def test_each_archives_share_of_the_non_dominated_designs_is_counted():
     _, state = selected(members(EVEN), members([[3, 0], [2, 1], [1.5, 3], [0.5, 7]], [5] * 4, first_id=4))
     assert archives(state) == ([0, 1, 2, 3], [3, 4, 5, 6])
-    assert state.rho_c == 1 / 5
+    assert (state.rho_c, state.rho_d) == (1 / 8, 4 / 8)
 
 
-@pytest.mark.parametrize(("rho_c", "share"), [(0.6, 0.8), (0.5, 0.25), (0.2, 0.1), (0.0, 0)])
-def test_one_parent_comes_from_the_better_archive_and_the_other_by_chance(rho_c, share):
+@pytest.mark.parametrize(("rho_c", "rho_d", "share"), [(0.5, 0.1, 0.75), (0.2, 0.4, 0.1), (0.0, 0.5, 0)])
+def test_one_parent_comes_from_the_better_archive_and_the_other_by_chance(rho_c, rho_d, share):
     """Without crossover a child is one of its parents. The convergence archive lies at 0.1, and the other at 0.9."""
     ctaea = algorithm("ctaea", population=4, crossover_rate=0, mutation_eta=1000)
     state = ctaea.start()
-    state.archives, state.rho_c = members(EVEN * 2, U=[[0.1] * 2] * 4 + [[0.9] * 2] * 4), rho_c
+    state.archives, state.rho_c, state.rho_d = members(EVEN * 2, U=[[0.1] * 2] * 4 + [[0.9] * 2] * 4), rho_c, rho_d
     assert (ctaea.offspring(state, request(400))[:, 0] < 0.5).mean() == pytest.approx(share, abs=0.06)
 
 
