@@ -1,6 +1,6 @@
-"""C-TAEA beside NSGA-III on Anytown, as a table and a picture. A design takes about 40 ms, and runs resume.
+"""The Anytown trade-offs as a table, and C-TAEA's as a picture. 10,000 evaluations take about six minutes.
 
-python -m benchmarks.water.anytown [--budget 4000] [--population 40]
+python -m benchmarks.water.anytown [--algorithm nsga3] [--budget 10000]
 """
 
 import argparse
@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import asktell as at
-from asktell import adapters, analysis
+from asktell import adapters
 from benchmarks._cache import folder
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
@@ -20,46 +20,36 @@ SCALE = np.array([1e-6, 1, 1, 1])
 SIGNS = np.array([1, -1, -1, 1])
 
 
-def run(algorithm, budget, population):
-    """The number of feasible results, and their front."""
-    simulator, path = adapters.load("anytown"), folder("water") / f"anytown-{algorithm}-{budget}-{population}.db"
-    settings = {"algorithm": algorithm, "budget": budget, "seed": 1, "options": {"population": population}}
-    with at.Study(simulator.problem, path, **settings) as study:
-        study.optimize(simulator)
-        return study.status().feasible, study.front().F * SCALE
-
-
-def draw(fronts, path):
+def draw(F, path):
     figure = Figure(figsize=(10, 5.6), layout="constrained")
     for axes, (x, y) in zip(figure.subplots(2, 3).flat, combinations(range(4), 2), strict=True):
-        for (algorithm, F), marker in zip(fronts.items(), "o^", strict=True):
-            axes.scatter(F[:, x], F[:, y], s=14, marker=marker, linewidths=0, label=algorithm)
+        dots = axes.scatter(F[:, x], F[:, y], c=F[:, 0], s=9, linewidths=0)
         axes.set(xlabel=LABELS[x], ylabel=LABELS[y])
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+    figure.colorbar(dots, ax=figure.axes, label=LABELS[0], shrink=0.6)
     figure.savefig(path, dpi=85)
-
-
-def hypervolume(F, everyone):
-    """As in the C-TAEA paper, at 1.1 on a normalised scale. Ours runs over the designs of both fronts."""
-    low, extent = (everyone * SIGNS).min(axis=0), np.ptp(everyone, axis=0)
-    return analysis.hypervolume((F * SIGNS - low) / np.where(extent > 0, extent, 1), 1.1)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--budget", type=int, default=4000)
-    parser.add_argument("--population", type=int, default=40)
-    arguments = parser.parse_args()
-    runs = {algorithm: run(algorithm, arguments.budget, arguments.population) for algorithm in ("ctaea", "nsga3")}
-    fronts = {algorithm: F for algorithm, (_, F) in runs.items()}
-    print("| Algorithm | Feasible | Hypervolume | " + " | ".join(LABELS) + " |\n" + "|---" * 7 + "|")
-    for algorithm, (feasible, F) in runs.items():
-        cells = [""] * 5
-        if len(F):
-            best = (F * SIGNS).min(axis=0) * SIGNS
-            cells = [f"{value:#.3g}" for value in (hypervolume(F, np.vstack(list(fronts.values()))), *best)]
-        print(f"| `{algorithm}` | {feasible:,} | {' | '.join(cells)} |")
-    draw(fronts, IMAGES / "water-anytown.png")
+    parser.add_argument("--algorithm", default="ctaea")
+    parser.add_argument("--budget", type=int, default=10_000)
+    settings = vars(parser.parse_args())
+    path = folder("water") / "anytown-{algorithm}-{budget}.db".format(**settings)
+    simulator, fine = adapters.load("anytown"), adapters.load("anytown", step_minutes=1)
+    with at.Study(simulator.problem, path, seed=1, **settings) as study:
+        study.optimize(simulator)
+        results, front, sample = study.results(), study.front(), study.front(30)
+    F = front.F * SCALE
+    print(f"{results.feasible.sum():,} of {len(results):,} designs are feasible, and {len(front):,} are on the front.")
+    if not len(front):
+        return
+    if settings["algorithm"] == "ctaea":
+        draw(F, IMAGES / "water-anytown.png")
+    confirmed = (fine.evaluate(sample.X)[1] <= 0).all(axis=1)
+    print(f"Of {len(sample)} that cover the front, {confirmed.sum()} are feasible at a step of 1 minute too.\n")
+    print("| Best in | " + " | ".join(LABELS) + " |\n" + "|---" * 5 + "|")
+    for label, row in zip(LABELS, F[(F * SIGNS).argmin(axis=0)], strict=True):
+        print(f"| {label.partition(' (')[0]} | {row[0]:.2f} | {row[1]:.3f} | {row[2]:.2f} | {row[3]:.1f} |")
 
 
 if __name__ == "__main__":

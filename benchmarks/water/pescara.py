@@ -1,4 +1,4 @@
-"""Pescara: fronts beside the best known one, and each form of EADMM against its Module 1 alone.
+"""Pescara with pass/fail checks: EADMM's fronts beside the best known one, and each form against its Module 1.
 
 python -m benchmarks.water.pescara fronts [--best-known PES.reference]
 python -m benchmarks.water.pescara modules [FORM...] [--seeds 20] [--best-known PES.reference]
@@ -8,7 +8,6 @@ import argparse
 from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
 
 import asktell as at
 from asktell import adapters
@@ -16,26 +15,20 @@ from asktell.analysis import hypervolume, rank_sum
 from benchmarks._cache import SHARED, cached
 
 DATA = SHARED / "water" / "pescara"
-IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 FORMS = ("eadmm-nsga2", "eadmm-ibea", "eadmm-moead")
 REFERENCE = [20, 0]  # dearer than the dearest design, and no resilience
-RUNS = [
-    ("eadmm-nsga2", 1500, True, {}),
-    ("eadmm-nsga2", 30_000, True, {}),
-    ("auto", 30_000, False, {"effort": "low"}),
-]
 
 
-def run(algorithm, budget, pass_fail, seed=1, **options):
+def run(algorithm, budget, seed=1, **options):
     def compute():
         network = DATA / "PES.inp" if DATA.exists() else None  # or else it is downloaded
-        simulator = adapters.load("pescara", network=network, pass_fail=pass_fail)
-        settings = {"population": 50, **options} if algorithm in FORMS else options
+        simulator = adapters.load("pescara", network=network, pass_fail=True)
+        settings = {"population": 50, **options}
         with at.Study(simulator.problem, algorithm=algorithm, budget=budget, seed=seed, options=settings) as study:
             study.optimize(simulator)
             return {"front": study.front().F.tolist(), "feasible": study.status().feasible}
 
-    result = cached("water", f"pescara {algorithm} {budget} {pass_fail} {seed} {options}", compute)
+    result = cached("water", f"pescara {algorithm} {budget} True {seed} {options}", compute)
     return np.reshape(result["front"], (-1, 2)), result["feasible"]
 
 
@@ -53,20 +46,10 @@ def share(front, best):
 
 
 def fronts(best):
-    figure = Figure(figsize=(8, 4.6), layout="constrained")
-    axes = figure.add_subplot(xlabel="Cost (million euros)", ylabel="Network resilience", title="Pescara")
-    axes.plot(*best.T, color="black", linewidth=1.2, label="Best known (Wang et al. 2015)")
-    print("| Algorithm | Constraints | Evaluations | Designs on the front | Cheapest | Most resilient | Hypervolume |")
-    print("|---" * 7 + "|")
-    for (algorithm, budget, pass_fail, options), marker in zip(RUNS, "so^", strict=True):
-        front, _ = run(algorithm, budget, pass_fail, **options)
-        told = "pass/fail" if pass_fail else "measured"
-        axes.scatter(*front.T, s=10, marker=marker, linewidths=0, label=f"{algorithm}, {told}, {budget:,} evaluations")
-        extremes = f"{front[:, 0].min():.2f} | {front[:, 1].max():.3f}"
-        print(f"| `{algorithm}` | {told} | {budget:,} | {len(front)} | {extremes} | {share(front, best):.3f} |")
-    print(f"| Best known | | | {len(best)} | {best[:, 0].min():.2f} | {best[:, 1].max():.3f} | 1 |")
-    axes.legend(frameon=False, loc="lower right", markerscale=2)
-    figure.savefig(IMAGES / "water-pescara.png", dpi=95)
+    print("| Evaluations | Designs on the front | Cheapest | Most resilient | Hypervolume |\n" + "|---" * 5 + "|")
+    found = {f"{budget:,}": run("eadmm-nsga2", budget)[0] for budget in (1500, 30_000)}
+    for label, F in (found | {"Best known": best}).items():
+        print(f"| {label} | {len(F)} | {F[:, 0].min():.2f} | {F[:, 1].max():.3f} | {share(F, best):.3f} |")
 
 
 def modules(best, forms, seeds):
@@ -74,7 +57,7 @@ def modules(best, forms, seeds):
     print("|---" * 6 + "|")
     for form in forms:
         pair = [
-            [run(form, 1500, True, seed, **options) for seed in range(1, seeds + 1)]
+            [run(form, 1500, seed, **options) for seed in range(1, seeds + 1)]
             for options in ({}, {"module_1_only": True})
         ]
         shares = [[share(front, best) for front, _ in runs] for runs in pair]
