@@ -139,6 +139,6 @@ def shuffled(score):
 
     for algorithm in ["ctaea", "moead-acdp", "pps-m2m", "cic-moead", "eadmm-nsga2"]:
         # In order, a generational method gains nothing from hearing of results before its generation is complete.
-        in_order = {"step": 0 if algorithm in ("ctaea", "pps-m2m") else IN_FLIGHT // 2}
+        in_order = {"step": 0 if algorithm in ("ctaea", "pps-m2m") else 10}
         manners = in_order, {"step": IN_FLIGHT // 2, "shuffled": True}
         yield f"`{algorithm}`", *(figure(mean([share(Run(case, algorithm, **it)) for case in cases])) for it in manners)
