@@ -30,6 +30,7 @@ def original(tmp_path, monkeypatch):
         study.tell(
             batch[1], [np.nan, -np.inf], feasible=False, actual=batch[2].params | {"height": 11.0}, note="100% é"
         )
+        study.enqueue(5)
     return tmp_path / "a.db"
 
 

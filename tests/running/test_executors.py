@@ -94,11 +94,17 @@ def test_quick_crashes_do_not_stop_a_run_whose_results_are_merely_slower():
     assert (study.status().told, study.status().failed) == (23, 7)
 
 
-def test_a_broken_simulator_stops_a_run_side_by_side():
+@pytest.mark.parametrize(("error", "most"), [(NameError, 15), (ZeroDivisionError, 22)])
+def test_a_broken_simulator_stops_a_run_side_by_side(error, most):
+    """An error that a region of designs might cause is given 7 designs more."""
+
+    def evaluate(params):
+        raise error
+
     study = new_study(budget=100)
-    with ThreadPoolExecutor(4) as executor, pytest.raises(at.AskTellError, match="ZeroDivisionError"):
-        study.optimize(lambda params: 1 / 0, executor=executor)
-    assert study.status().asked <= 15 and study.status().failed == 0
+    with ThreadPoolExecutor(4) as executor, pytest.raises(at.AskTellError, match=error.__name__):
+        study.optimize(evaluate, executor=executor)
+    assert study.status().asked <= most and study.status().failed == 0
 
 
 def test_an_error_in_the_driver_still_keeps_what_is_running():
