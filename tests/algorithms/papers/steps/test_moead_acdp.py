@@ -7,17 +7,19 @@ import pytest
 
 from asktell.operators._replacement import Rule, compete
 from asktell.operators._subproblems import grid_of
-from tests.support.steps import algorithm, members, observed, request, stream
+from tests.support.steps import INF, algorithm, members, observed, request, stream
 
 EVEN = np.array([[6, 0], [4, 2], [2, 4], [0, 6.0]])
 
 
 def _replaced_share(rule, member, child):
-    """How often a child replaces the member of the middle subproblem. Each is (objectives, violation)."""
+    """How often a child replaces the member of the middle subproblem. Each is (scaled objectives, violation)."""
+    ideal, span = np.array([-30.0, 0.7]), np.array([20.0, 0.1])
+    member, child = ((ideal + span * F, cv) for F, cv in (member, child))
     grid, tickets, wins = grid_of(2, 5, 5, 1.0, 5), np.array([[2, 0, 0]]), 0
     for ordinal in range(200):
         population, newcomer = members([member[0]] * 5, [member[1]] * 5), members([child[0]], [child[1]], first_id=9)
-        compete(population, np.zeros(2), np.ones(2), grid, rule, newcomer, tickets, 1, ordinal)
+        compete(population, ideal, span, grid, rule, newcomer, tickets, 1, ordinal)
         wins += population.ids[2] == 9
     return wins / 200
 
@@ -36,6 +38,10 @@ ACDP = Rule(angle=0.2, feasible_share=0.3)
         (ACDP, ([2, 2], 1), ([3, 0.1], 0), 0),
         (Rule(), ([2, 2], 1), ([3, 0.1], 0), 1),
         (Rule(), ([2, 2], 1), ([1, 1], 1), 1),  # equal violations, as under pass/fail
+        (Rule(), ([INF, INF], 1), ([3, 3], 1), 1),  # without objectives a design loses, unless it violates less
+        (Rule(), ([2, 2], 1), ([INF, INF], 1), 0),
+        (Rule(), ([2, 2], 2), ([INF, INF], 1), 1),
+        (Rule(), ([INF, INF], 1), ([INF, INF], 1), 1),
         (Rule(epsilon=1.0), ([2, 2], 0), ([1, 1], 1), 1),
         (Rule(epsilon=1.0), ([2, 2], 0), ([1, 1], 1.1), 0),
         (Rule(leniency=0.3), ([2, 2], 0), ([1, 1], 5), 0.3),
