@@ -18,6 +18,7 @@ TALLY = 2**15
 
 _IN_USE = Span(2**30 + 2, 510)  # SQLite's: read for as long as a file in WAL mode is open, written to delete its log
 _INDEX_IN_USE = Span(128, 1)  # SQLite's, in the -shm file: whoever can write it builds the index anew
+_CHECKPOINT = Span(121, 1)  # likewise: written for the length of a checkpoint
 _TURN = Span(2**30 + 1024, 1)  # ours, like the next
 _NAMES = Span(2**30 + 2048, 2**29)
 
@@ -104,6 +105,14 @@ class StudyFile:
         with suppress(FileNotFoundError):  # a reader on a full or read-only disk has none
             self._index = self._index or Handle.on(self.index)
         return self._index is None or self._index.lock(READ, _INDEX_IN_USE)
+
+    def guard_reading(self) -> bool:
+        """Doubles SQLite's lock for a reader, which keeps a checkpoint from changing the pages that it reads."""
+        return self._index is None or self._index.lock(READ, _CHECKPOINT)
+
+    def end_reading(self) -> None:
+        if self._index is not None and not self._closed:
+            self._index.lock(UNLOCK, _CHECKPOINT)
 
     def take_turn(self) -> bool:
         """Doubles SQLite's lock for the one writer, and lasts until the note and the checkpoint are done as well."""

@@ -53,7 +53,7 @@ class SQLite(Database):
         self._checkpoints = Checkpoints()
         self._file: StudyFile
         self._close_file: Callable[[], object] = lambda: None
-        self._ready = self._in_wal = self._has_turn = self._lacks_commits = False
+        self._ready = self._in_wal = self._has_turn = self._is_reading = self._lacks_commits = False
         self._changes = 0
         self._not_upgraded: str | None = None
         """Why a file of an older format is read as it is."""
@@ -103,7 +103,8 @@ class SQLite(Database):
         if not write:
             self._cursor.execute("BEGIN")
             self.run("PRAGMA schema_version")  # takes the read lock now, where waiting is safe
-            return True
+            self._is_reading = self._file.guard_reading()
+            return self._is_reading
         self._check_writable()
         self._has_turn = self._file.take_turn()
         if self._has_turn and self._lacks_commits:  # a copy that goes its own way, and so starts a new count
@@ -179,6 +180,9 @@ class SQLite(Database):
         if self._has_turn:
             self._file.end_turn()
             self._has_turn = False
+        if self._is_reading:
+            self._file.end_reading()
+            self._is_reading = False
 
     def close(self) -> None:
         with self._lock:

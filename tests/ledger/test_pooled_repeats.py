@@ -5,7 +5,7 @@ import pytest
 
 import asktell as at
 from asktell.running._progress import FrontSize
-from asktell.views._page import front_view
+from asktell.views.page._columns import FRONT, Columns
 
 PROBLEM = at.Problem({"x": at.Real(0, 1)}, {"yield": "max"}, {"heat": at.AtMost(0.3), "holds": at.PassFail()})
 
@@ -18,7 +18,9 @@ def fronts_after(*repeats):
         study.tell([x], outputs[:1], outputs[1:], **more)
         front, overview = study.front(), study._ledger.overview()
         assert (overview.front().ids.tolist(), overview.front().F.tolist()) == (front.ids.tolist(), front.F.tolist())
-        assert size.read()[1] == front_view(overview, [])["size"] == len(front)
+        assert size.read()[1] == len(front)
+        page = Columns(overview)
+        assert page.ids[page[page.status].values == FRONT].tolist() == sorted(front.ids)
     return study, dict(zip(front.ids.tolist(), front.F[:, 0].tolist(), strict=True))
 
 

@@ -195,3 +195,17 @@ def test_an_unmarked_file_opens_whole_with_its_log_and_says_that_it_is_empty_wit
             open_it(_alone(old))
     _killed_after(path, _BEHIND.replace("a.db", "old.db"), "study = at.Study.load('old.db')")
     assert _told(old) == 29
+
+
+@with_log
+def test_a_backup_in_the_middle_of_a_read_does_not_let_the_log_be_emptied_under_it(path):
+    code = """
+client("CREATE TABLE other (a)")
+with study._ledger.store.transaction(write=False):
+    Path("a.db-shm").read_bytes()
+    client("PRAGMA wal_checkpoint(TRUNCATE)")
+    assert Path("a.db-wal").stat().st_size
+client("PRAGMA wal_checkpoint(TRUNCATE)")
+assert not Path("a.db-wal").stat().st_size
+"""
+    _killed_after(path, code)
