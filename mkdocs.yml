@@ -116,4 +116,3 @@ nav:
       - Predictions: benchmarks/insight.md
       - Speed: benchmarks/speed.md
       - Workers: benchmarks/workers.md
-      - Start-up: benchmarks/startup.md
