@@ -99,15 +99,16 @@ def _into_sheet(
     study: Study, db: str, take: Callable[[], Batch], path: Path, decimal: DecimalMark, force: bool
 ) -> Batch:
     from asktell._files import replacing
-    from asktell.sheets._overwriting import check_nothing_is_lost, keep_copy, pending_in
+    from asktell.sheets._overwriting import check_nothing_is_lost, keep_copy, pending_in, sheet_at
     from asktell.sheets._recording import sheet_for
     from asktell.sheets._writing import check_fits, kind_of
 
     problem, kind, batch = study.problem, kind_of(path), None
     check_fits(kind, 0, len(Columns(problem).all))
+    old = sheet_at(study._ledger, path)
+    waiting, copy = pending_in(study._ledger, old), None
     if not force:
-        check_nothing_is_lost(study._ledger, path)
-    waiting, copy = pending_in(study._ledger, path), None
+        check_nothing_is_lost(study._ledger, path, old)
     try:
         with suppress(_NothingLeft), replacing(path) as draft:  # no design is taken unless the file can be written
             if not (batch := take()):

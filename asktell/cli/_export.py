@@ -20,7 +20,7 @@ from asktell.cli._common import (
     open_study,
     show_json,
 )
-from asktell.sheets._overwriting import check_nothing_is_lost
+from asktell.sheets._overwriting import check_nothing_is_lost, sheet_at
 from asktell.sheets._writing import kind_of, to_bytes
 from asktell.tables._columns import Columns
 from asktell.tables._text import as_csv, counted, printable
@@ -57,7 +57,7 @@ def export(
         else:
             kind = kind_of(out)
             if not force:
-                check_nothing_is_lost(study._ledger, out, forms_only=True)
+                check_nothing_is_lost(study._ledger, out, sheet_at(study._ledger, out), forms_only=True)
             with replacing(out) as draft:
                 draft.write_bytes(
                     to_bytes(Columns(study.problem).with_units(results._columns()), kind, decimal=decimal.mark)

@@ -13,11 +13,20 @@ from asktell.sheets._recording import is_foreign, record_sheet
 from asktell.tables._columns import Columns
 
 
-def check_nothing_is_lost(ledger: Ledger, path: Path, *, forms_only: bool = False) -> None:
-    """With `forms_only`, any file may be overwritten except a sheet that `ask` wrote."""
+def sheet_at(ledger: Ledger, path: Path) -> Sheet | None:
+    """None if there is no such file, or it cannot be read as a sheet of this study."""
+    if not path.is_file():
+        return None
+    try:
+        return Sheet(read_table(path, Columns(ledger.problem).all), ledger.problem, CellReader())
+    except AskTellError:
+        return None
+
+
+def check_nothing_is_lost(ledger: Ledger, path: Path, sheet: Sheet | None, *, forms_only: bool = False) -> None:
+    """`sheet` is the `sheet_at` that path. With `forms_only`, only one that `ask` wrote is protected."""
     if not path.is_file() or not path.stat().st_size:
         return
-    sheet = _sheet_at(ledger, path)
     if forms_only and not (sheet and sheet.columns.not_evaluated in sheet.positions):
         return
     if sheet and not (sheet.ignored or sheet.has_loose_notes or is_foreign(ledger, sheet.origin)):
@@ -30,9 +39,8 @@ def check_nothing_is_lost(ledger: Ledger, path: Path, *, forms_only: bool = Fals
     )
 
 
-def pending_in(ledger: Ledger, path: Path) -> list[int]:
-    """The trials in the sheet at `path`, if there is one, that still wait for a result."""
-    sheet = _sheet_at(ledger, path) if path.is_file() else None
+def pending_in(ledger: Ledger, sheet: Sheet | None) -> list[int]:
+    """Its trials that still wait for a result."""
     if sheet is None or is_foreign(ledger, sheet.origin):
         return []
     listed = {*sheet.unfilled_ids, *sheet.ids.values()}
@@ -47,10 +55,3 @@ def keep_copy(path: Path) -> Path:
         with suppress(FileExistsError), copy.open("xb") as file:
             file.write(data)
             return copy
-
-
-def _sheet_at(ledger: Ledger, path: Path) -> Sheet | None:
-    try:
-        return Sheet(read_table(path, Columns(ledger.problem).all), ledger.problem, CellReader())
-    except AskTellError:
-        return None
