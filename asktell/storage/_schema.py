@@ -32,6 +32,7 @@ What an event holds depends on its `kind`:
   `records`.
 - `partial`: as `told`, for a trial that stays pending. It holds all that has been told so far.
 - `enqueued`: in `detail`, the designs and how many times each is wanted.
+- `dequeued`: likewise, the designs that were taken off the queue.
 - `revised`: in `detail`, the changes in words, `fill`, and the problem as it was `before`.
 - `failed`: in `detail`, the reason and whether it is tried again.
 - `reclaimed`: nothing more. A failed trial is pending again.
