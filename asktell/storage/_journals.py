@@ -46,7 +46,7 @@ def connect_to_read(file: StudyFile, *, with_log: bool) -> sqlite3.Connection:
 
 
 def set_aside_foreign_journals(file: StudyFile) -> None:
-    if file.has_wal() or os.path.exists(file.journal):  # noqa: PTH110  (Path raises as Windows deletes it)
+    if file.has_wal() or os.access(file.journal, os.F_OK):  # on Windows, `exists` would hold it open
         with file.alone() as is_alone:
             if is_alone and _is_foreign_journal(file):
                 _set_aside(file.journal)

@@ -112,9 +112,19 @@ class SQLite(Database):
             self._lacks_commits = False
             self.close()
         elif self._has_turn:
+            if self._uses_journal():
+                # SQLite's default commits by deleting the journal. Windows and its shares put a deletion off while
+                # anyone looks at the file, and the next reader would then roll the commit back.
+                self.run("PRAGMA journal_mode = TRUNCATE")
             self._cursor.execute("BEGIN IMMEDIATE")
             self._changes = self._cursor.connection.total_changes
         return self._has_turn
+
+    def _may_use_wal(self) -> bool:
+        return self._file.can_lock and not self._network
+
+    def _uses_journal(self) -> bool:
+        return not (self._in_wal or self._may_use_wal())
 
     def _get_ready(self) -> bool:
         if self._not_upgraded:
@@ -178,6 +188,9 @@ class SQLite(Database):
 
     def end(self) -> None:
         if self._has_turn:
+            if self._uses_journal():
+                with suppress(sqlite3.Error):  # an empty journal does no harm
+                    self.run("PRAGMA journal_mode = DELETE")
             self._file.end_turn()
             self._has_turn = False
         if self._is_reading:
@@ -237,7 +250,7 @@ class SQLite(Database):
         if self._refusal or self._read_only:
             return
         self._in_wal = self._file.header().is_wal  # the connection may be a new one
-        if self._network or not self._file.can_lock:
+        if not self._may_use_wal():
             self._leave_wal()
         elif not self._in_wal:
             self._enter_wal()

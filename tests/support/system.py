@@ -14,6 +14,7 @@ KILLED = 9 if WINDOWS else -9
 OWN_TERMINAL = {"creationflags": subprocess.CREATE_NO_WINDOW} if WINDOWS else {"process_group": 0}
 """Options of `Popen`, for a process that is to get Ctrl-C."""
 
+_READ_AND_WRITE, _READ_ATTRIBUTES = 0xC0000000, 0x80
 _CTRL_C = """
 import ctypes, sys
 kernel = ctypes.windll.kernel32
@@ -34,13 +35,21 @@ def stop(process, how):
         os.kill(process.pid, 9)
 
 
-@contextmanager
 def held_open(path, *, may_be_read=True):
     """On Windows, as Excel holds a workbook. It lets others read one, unless OneDrive is saving it."""
+    return _handle(path, _READ_AND_WRITE, sharing=int(may_be_read))
+
+
+def looked_at(path):
+    """On Windows, as `os.stat` or a virus scanner holds a file. Others may delete it, but it stays until the end."""
+    return _handle(path, _READ_ATTRIBUTES, sharing=7)
+
+
+@contextmanager
+def _handle(path, access, sharing):
     import _winapi
 
-    access = _winapi.GENERIC_READ | _winapi.GENERIC_WRITE
-    handle = _winapi.CreateFile(str(path), access, int(may_be_read), 0, _winapi.OPEN_EXISTING, 0, 0)
+    handle = _winapi.CreateFile(str(path), access, sharing, 0, _winapi.OPEN_EXISTING, 0, 0)
     try:
         yield
     finally:

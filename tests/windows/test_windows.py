@@ -16,7 +16,7 @@ from tests.support.cli import GOOD, asktell, fill_in, new_study, refused, stored
 from tests.support.needs import ROOT
 from tests.support.running import new_study as plane_study
 from tests.support.running import script, until
-from tests.support.system import WINDOWS, held_open
+from tests.support.system import WINDOWS, held_open, looked_at
 
 pytestmark = pytest.mark.skipif(not WINDOWS, reason="is about Windows: run make test-windows")
 
@@ -133,6 +133,15 @@ def test_a_read_only_study_can_be_read_and_one_from_linux_can_be_written():
     Path("a.db").chmod(stat.S_IWRITE)
     with at.Study.load("a.db", "ctaea") as study:
         study.extend(budget + 1)
+    assert [path.name for path in Path().iterdir()] == ["a.db"]
+
+
+def test_a_result_stays_although_an_onlooker_puts_off_the_deletion_of_the_journal():
+    with plane_study("a.db", algorithm="random", options=None) as study:
+        Path("a.db-journal").touch()
+        with looked_at("a.db-journal"):
+            trial = study.tell([0.5, 0.5], [1, 2], [0])
+            assert study.results().ids.tolist() == [trial]
     assert [path.name for path in Path().iterdir()] == ["a.db"]
 
 
