@@ -6,13 +6,13 @@ from typing import Any
 from asktell.storage import _schema
 
 _OURS = "WHERE study_id = headers.study_id"
-_OPEN = f"SELECT trial_id FROM open_trials {_OURS}"  # their partial results do not count as told
+_PARTIAL = f"SELECT count(*) FROM open_trials CROSS JOIN standing USING (study_id, trial_id) {_OURS}"  # not yet told
 _ENDS = {
     "log entries": ("events", f"SELECT coalesce(max(seq), 0) FROM events {_OURS}"),
     "trials": ("trials", f"SELECT coalesce(max(id) + 1, 0) FROM trials {_OURS}"),
 }
 _COUNTS = {
-    "results": ("told", f"SELECT count(*) FROM standing {_OURS} AND trial_id NOT IN ({_OPEN})"),
+    "results": ("told", f"SELECT count(*) - ({_PARTIAL}) FROM standing {_OURS}"),
     "log entries": ("events", f"SELECT count(*) FROM events {_OURS}"),
     "trials": ("trials", f"SELECT count(*) FROM trials {_OURS}"),
     "open trials": ("pending + failed", f"SELECT count(*) FROM open_trials {_OURS}"),
