@@ -44,8 +44,9 @@ def read_one(problem: Problem, F: Any, G: Any, verdict: Any, gaps: Gaps = Gaps.R
 
 
 def _read_numbers(problem: Problem, F: Any, G: Any) -> _Row | None:
-    """The quick way, for two whole lists of finite floats. None for anything else."""
-    outputs, G = problem._outputs, [] if G is None else G
+    """The quick way, for two whole lists or arrays of finite floats. None for anything else."""
+    outputs = problem._outputs
+    F, G = (it.tolist() if type(it) is np.ndarray else it for it in (F, [] if G is None else G))
     if type(F) is not list or type(G) is not list or outputs.any_pass_fail or problem._formulas.names:
         return None
     if len(F) != len(outputs.signs) or len(G) != len(outputs.pass_fail) or not _FLOATS.issuperset(map(type, F + G)):
