@@ -171,12 +171,6 @@ def close_in_forks(file: IO[bytes]) -> None:
         os.register_at_fork(after_in_child=file.close)
 
 
-def around_forks(before: Callable[[], None], after: Callable[[], None]) -> None:
-    """`after` runs in both processes. Windows has no forks."""
-    if sys.platform != "win32":
-        os.register_at_fork(before=before, after_in_parent=after, after_in_child=after)
-
-
 def is_running(process: psutil.Process) -> bool:
     """Whether a process is at work. A zombie has ended, though its parent has not noticed yet."""
     try:

@@ -9,7 +9,8 @@ from typing import Any
 from markdown.extensions.toc import slugify
 
 import asktell as at
-from asktell.cli._app import _COMMANDS, main
+from asktell.cli import main
+from asktell.cli._app import _COMMANDS
 from asktell.web._access import Access
 from asktell.web._app import create_app
 

@@ -1,73 +1,54 @@
 """Puts the commands together, and turns their errors into messages and exit codes."""
 
 import errno
-import gc
 import logging
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
 from asktell._errors import AskTellError
-from asktell.cli import (
-    _ask,
-    _check,
-    _compare,
-    _decide,
-    _enqueue,
-    _export,
-    _front,
-    _history,
-    _init,
-    _list,
-    _manage,
-    _predict,
-    _revise,
-    _run,
-    _status,
-    _tell,
-    _water,
-    _web,
-)
 from asktell.cli._common import INTERRUPTED, USER_ERROR, note, show
 from asktell.cli._help import PlainCommand, help_of
 from asktell.cli._json_help import json_help
 from asktell.cli._json_output import OWN_PROCESS
 from asktell.cli._wording import in_command_words, without_password
 
-_COMMANDS: dict[str, Callable[..., None]] = {
-    "init": _init.init,
-    "run": _run.run,
-    "check": _check.check,
-    "create": _run.create,
-    "ask": _ask.ask,
-    "tell": _tell.tell,
-    "enqueue": _enqueue.enqueue,
-    "status": _status.status,
-    "front": _front.front,
-    "recommend": _decide.recommend,
-    "show": _decide.show,
-    "mark": _decide.mark,
-    "predict": _predict.predict,
-    "importance": _predict.importance,
-    "robustness": _predict.robustness,
-    "export": _export.export,
-    "report": _web.report,
-    "serve": _web.serve,
-    "history": _history.history,
-    "fail": _manage.fail,
-    "retract": _manage.retract,
-    "reclaim": _manage.reclaim,
-    "extend": _manage.extend,
-    "revise": _revise.revise,
-    "switch": _manage.switch,
-    "copy": _manage.copy,
-    "compare": _compare.compare,
-    "network": _water.network,
-    "list": _list.list_names,
+# Each command's module and function. Only the one that runs is imported.
+_COMMANDS = {
+    "init": "_init.init",
+    "run": "_run.run",
+    "check": "_check.check",
+    "create": "_run.create",
+    "ask": "_ask.ask",
+    "tell": "_tell.tell",
+    "enqueue": "_enqueue.enqueue",
+    "status": "_status.status",
+    "front": "_front.front",
+    "recommend": "_decide.recommend",
+    "show": "_decide.show",
+    "mark": "_decide.mark",
+    "predict": "_predict.predict",
+    "importance": "_predict.importance",
+    "robustness": "_predict.robustness",
+    "export": "_export.export",
+    "report": "_web.report",
+    "serve": "_web.serve",
+    "history": "_history.history",
+    "fail": "_manage.fail",
+    "retract": "_manage.retract",
+    "reclaim": "_manage.reclaim",
+    "extend": "_manage.extend",
+    "revise": "_revise.revise",
+    "switch": "_manage.switch",
+    "copy": "_manage.copy",
+    "compare": "_compare.compare",
+    "network": "_water.network",
+    "list": "_list.list_names",
 }
 
 _DISK_REFUSALS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -76,10 +57,7 @@ _DISK_REFUSALS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _UsageError: Any = next(cls for cls in typer.BadParameter.__mro__ if cls.__name__ == "ClickException")
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run one command, by default the one in `sys.argv`, and return its exit code."""
-    if arguments is None:
-        gc.freeze()  # the collector would go through all that is imported, several times, and again on leaving
+def run(arguments: Sequence[str] | None) -> int:
     first, *_ = (sys.argv[1:] if arguments is None else arguments) or [""]
     log, handler = logging.getLogger("asktell"), _Notes(logging.WARNING)
     log.addHandler(handler)
@@ -126,7 +104,9 @@ def _app_for(word: str) -> typer.Typer:
     )
     app.callback(help=help_of(_asktell))(_asktell)
     for name in [word] if word in _COMMANDS else _COMMANDS:
-        app.command(name, cls=PlainCommand, help=help_of(_COMMANDS[name]), epilog=json_help(name))(_COMMANDS[name])
+        module, _, attribute = _COMMANDS[name].partition(".")
+        function = getattr(import_module(f"asktell.cli.{module}"), attribute)
+        app.command(name, cls=PlainCommand, help=help_of(function), epilog=json_help(name))(function)
     return app
 
 

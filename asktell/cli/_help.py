@@ -1,5 +1,6 @@
 """Help pages for people who do not write Python: examples keep their lines, and no type is named."""
 
+import gc
 import inspect
 from collections.abc import Callable
 from typing import Any
@@ -19,6 +20,9 @@ class PlainCommand(TyperCommand):
     """Typer would write `{DB}`, `<list[str]>` and `[0<=x<=1]`, and differently from one release to the next."""
 
     def invoke(self, ctx: Any) -> Any:
+        if ctx.obj == OWN_PROCESS:
+            gc.freeze()  # what is imported stays, so the collector need not look at it, not even on leaving
+            gc.enable()
         if not ctx.params.get("as_json"):
             return super().invoke(ctx)
         with reserved_for_json(for_good=ctx.obj == OWN_PROCESS):

@@ -48,6 +48,7 @@ REVISION = "0002"
 """The newest migration. It is named here so that opening an up-to-date file need not import Alembic."""
 VERSION_TABLE = "asktell_version"
 
+# The migrations make the tables. Only they give the indexes' conditions, which would import PostgreSQL's dialect here.
 metadata = sa.MetaData()
 
 
@@ -114,7 +115,7 @@ events = sa.Table(
     sa.Column("actual", sa.Text),
     sa.Column("note", sa.Text),
     sa.Column("detail", sa.Text),
-    sa.Index("events_by_kind", "study_id", "kind", "seq", sqlite_where=RARE_KIND, postgresql_where=RARE_KIND),
+    sa.Index("events_by_kind", "study_id", "kind", "seq"),  # where RARE_KIND
     sqlite_with_rowid=False,
 )
 
@@ -142,14 +143,7 @@ open_trials = sa.Table(
     sa.Column("lease_end", sa.Double),
     sa.Column("failures", sa.BigInteger, nullable=False),
     sa.Column("failed", sa.Boolean, nullable=False),
-    sa.Index(
-        "open_trials_by_lease",
-        "study_id",
-        "lease_end",
-        "trial_id",
-        sqlite_where=sa.text("lease_end IS NOT NULL"),
-        postgresql_where=sa.text("lease_end IS NOT NULL"),
-    ),
+    sa.Index("open_trials_by_lease", "study_id", "lease_end", "trial_id"),  # where there is a lease_end
     sqlite_with_rowid=False,
 )
 

@@ -34,7 +34,7 @@ from asktell.storage._contract import (
 from asktell.storage._database import Database
 
 _NO_LIMIT = 2**31 - 1
-_LIST_SIZES = (1, 8, 128)  # lists of keys are padded to one of these, so that few statements need compiling
+_LIST_SIZES = (1, 16, 128)  # lists of keys are padded to one of these, so that few statements need compiling
 
 
 def find_study(database: Database, name: str) -> "SqlStore | None":

@@ -8,6 +8,7 @@ import logging
 import os
 import secrets
 import sqlite3
+import sys
 import threading
 import time
 import weakref
@@ -18,7 +19,6 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from asktell._errors import StorageError
-from asktell._processes import around_forks
 from asktell.storage import _journals, _schema
 from asktell.storage import _sqlite_errors as errors
 from asktell.storage._checkpoints import Checkpoints
@@ -325,4 +325,7 @@ def _resume_after_fork() -> None:
         lock.release()
 
 
-around_forks(_close_before_fork, _resume_after_fork)
+if sys.platform != "win32":
+    os.register_at_fork(
+        before=_close_before_fork, after_in_parent=_resume_after_fork, after_in_child=_resume_after_fork
+    )

@@ -11,7 +11,8 @@ import typer.main
 
 import asktell as at
 from asktell.adapters._registry import factory_of
-from asktell.cli._app import _COMMANDS, _app_for, main
+from asktell.cli import main
+from asktell.cli._app import _COMMANDS, _app_for
 from tests.support.cli import BEAM, GOOD, asktell, fill_in, history, new_study, refused, stored
 from tests.support.system import WINDOWS
 
@@ -224,4 +225,5 @@ print(*sys.modules)
 """
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert not {"numba", "matplotlib", "plotly", "scipy", "pandas", "alembic", "rich"} & set(loaded)
+    assert not {"sqlalchemy.dialects.postgresql", "asktell.cli._run"} & set(loaded)
     assert (len(stored()), len(stored("other.db"))) == (2, 3)

@@ -4,6 +4,8 @@ It picks the cheapest branch of every `or`, projects onto the comparisons of tho
 continuous, and then rounds the discrete ones a few at a time, while the others make up for it.
 """
 
+from __future__ import annotations  # or naming np.random would import it
+
 import numpy as np
 
 from asktell._arrays import Bools, Floats

@@ -4,6 +4,8 @@
 active. Whatever is cached here depends on the rules and on `given` alone, so outcomes depend only on the arguments.
 """
 
+from __future__ import annotations  # or naming np.random would import it
+
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar

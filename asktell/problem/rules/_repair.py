@@ -1,5 +1,7 @@
 """Finds allowed designs near given ones: by local steps, then from scattered starts, then by an exact solver."""
 
+from __future__ import annotations  # or naming np.random would import it
+
 from collections.abc import Sequence
 
 import numpy as np

@@ -4,6 +4,8 @@ No one move serves all rules, so several take turns. Each is as likely as its re
 as far as the surface is evenly curved.
 """
 
+from __future__ import annotations  # or naming np.random would import it
+
 import numpy as np
 
 from asktell._arrays import Bools, Floats, Ints
