@@ -20,26 +20,29 @@ def follow_span(settings: Settings, span: Floats, F: Floats, ideal: Floats, gene
     """The next scale of the objectives: the extent of the front of `F`, whose proportions change only gradually.
 
     `F` should hold the generation's results as well as the population. A scale taken from survivors alone can lock
-    itself in: once they lie on an edge of the front, every weight vector points at that edge. With up to
-    three objectives, `generations` lengthens the time over which the proportions are averaged.
+    itself in: once they lie on an edge of the front, every weight vector points at that edge. `generations`
+    lengthens the time over which the proportions are averaged.
     """
     if not settings.normalize:
         return np.ones(len(ideal))
-    if len(ideal) > 3:
-        return _follow_many(span, F, ideal)
-    extent = span_of(F, ideal)
-    if not len(span):
+    extent, memory = (_extent_of_many(span, F, ideal), 0.0) if len(ideal) > 3 else (_extent(span, F, ideal), _MEMORY)
+    if not len(span) or not (memory := max(memory, 1 - 1 / generations)):
         return extent
-    for j in (extent < 0.5 * span).nonzero()[0]:
-        if _crowded_on_a_face(F, (F[:, j] - ideal[j]) / span[j]):
-            extent[j] = span[j]
     error = np.log(span) - np.log(extent)
-    kept = max(_MEMORY, 1 - 1 / generations) * (error - error.sum() / len(error))
+    kept = memory * (error - error.sum() / len(error))
     followed: Floats = extent * np.exp(np.minimum(np.maximum(kept, -_MOST_ERROR), _MOST_ERROR))  # np.clip is slow
     return followed
 
 
-def _follow_many(span: Floats, F: Floats, ideal: Floats) -> Floats:
+def _extent(span: Floats, F: Floats, ideal: Floats) -> Floats:
+    extent = span_of(F, ideal)
+    for j in (extent < 0.5 * span).nonzero()[0] if len(span) else ():
+        if _crowded_on_a_face(F, (F[:, j] - ideal[j]) / span[j]):
+            extent[j] = span[j]
+    return extent
+
+
+def _extent_of_many(span: Floats, F: Floats, ideal: Floats) -> Floats:
     """With many objectives few designs are large in each, so a small extent says little: a scale grows at once, and
     shrinks only together with the others. `span_of` alone would also take those few designs for wild."""
     extent, front = span_of(F, ideal), F[(ranks(F) == 0) & (F[:, 0] < np.inf)]

@@ -46,3 +46,11 @@ def test_with_many_objectives_one_scale_does_not_shrink_alone():
     span = follow_span(SETTINGS, NO_SPAN, F, np.zeros(8))
     np.testing.assert_allclose(follow_span(SETTINGS, span, F / 10, np.zeros(8)), span / 10)
     np.testing.assert_allclose(follow_span(SETTINGS, span, F / [10, *[1] * 7], np.zeros(8)), span, rtol=0.02)
+
+
+@pytest.mark.parametrize("m", [3, 8])
+def test_a_long_average_keeps_one_stretched_generation_from_turning_the_directions(m):
+    F = np.random.default_rng(0).dirichlet(np.ones(m), 50)
+    span = follow_span(SETTINGS, NO_SPAN, F, np.zeros(m))
+    change = follow_span(SETTINGS, span, F * [5, *[1] * (m - 1)], np.zeros(m), generations=100) / span
+    assert change[0] / change[1] == pytest.approx(5**0.01)
