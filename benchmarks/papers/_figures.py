@@ -90,7 +90,7 @@ hold_angle = partial(
     nadirs=1.3,
     papers=(),
     ours=[("hold_angle", True)],
-    numbers=range(5, 13),
+    numbers=range(4, 13),
 )
 wide_mating = partial(
     variant, algorithm="pps-m2m", budget=300_000, nadirs=1.2, papers=[("locality", 1)], ours=(), numbers=range(1, 5)

@@ -146,3 +146,10 @@ def test_a_result_without_a_ticket_competes_where_its_objectives_point():
     state.stage, state.origin, state.span = 2, np.array([-20.0, 0]), np.array([1, 100.0])
     cic.absorb(state, observed(members([[-10, 100]], first_id=9)))
     assert sorted(state.members.ids) == [2, 3, 9, 9]
+
+
+def test_the_archive_goes_by_angles_and_not_by_distances():
+    """2 and 3 lie at the smallest angle from each other, although 4 and 5 are closer."""
+    cic, state = started(population=5)
+    F = [[0, 10], [10, 0], [1.5, 7], [1.6, 5], [3, 3], [4, 2]]
+    assert sorted(cic._archived(state, members(F)).ids) == [0, 1, 3, 4, 5]

@@ -178,3 +178,9 @@ def test_on_moead_a_child_competes_near_its_subproblem_and_a_probe_near_its_obje
     toward = state.constrained.members.F[3]
     eadmm.absorb(state, observed(members([toward], first_id=9), [[0, 0, source]]))
     assert state.constrained.members.ids[subproblem] == 9
+
+
+def test_module_1_on_moead_takes_its_scale_from_designs_that_fail_no_more_than_its_own():
+    eadmm, state = started("eadmm-moead")
+    eadmm.renew(state.constrained, members([[60, -1]], [1], first_id=4), constrained=True)
+    assert state.constrained.span.tolist() == pytest.approx([6, 6])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from asktell.operators._replacement import Rule, compete
-from asktell.operators._subproblems import grid_of
+from asktell.operators._subproblems import Variation, _two_of, children, grid_of, rivals, seat
 from tests.support.steps import INF, algorithm, members, observed, request, stream
 
 EVEN = np.array([[6, 0], [4, 2], [2, 4], [0, 6.0]])
@@ -119,3 +119,59 @@ def test_in_their_own_units_the_end_subproblem_still_seeks_the_smaller_objective
     acdp.observe(state, observed(members([[0, 0.06], [100, 0.02], [200, 0.01], [300, 0.004]])))
     acdp.absorb(state, observed(members([[800, 0]], first_id=9), [[0, 1, 0]]))
     assert state.members.ids[acdp.grid.directions[:, 1].argmin()] == 9
+
+
+FIVE = grid_of(2, 5, 3, 0.9, 2)
+BY_ANGLE = np.argsort(FIVE.directions[:, 1])
+
+
+def test_a_neighbourhood_holds_the_nearest_weight_vectors():
+    place = np.argsort(BY_ANGLE)
+    assert np.sort(place[FIVE.neighbours[BY_ANGLE]]).tolist() == [[0, 1, 2], [0, 1, 2], [1, 2, 3], [2, 3, 4], [2, 3, 4]]
+    assert FIVE.directions[BY_ANGLE[2]] == pytest.approx([0.5**0.5] * 2)
+    assert grid_of(1, 5, 3, 0.9, 2).neighbours[3].tolist() == [3, 2, 4]
+
+
+def test_the_first_designs_take_the_subproblems_in_their_directions():
+    scaled = np.array([[1, 1], [0, 1], [3, 1], [1, 0], [1, 3.0]])
+    assert seat(scaled, np.arange(5), FIVE)[BY_ANGLE].tolist() == [3, 2, 0, 4, 1]
+
+
+@pytest.mark.parametrize("wide", [False, True])
+def test_two_different_parents_come_from_the_pool(wide):
+    rng, pool = stream(), range(5) if wide else FIVE.neighbours[0].tolist()
+    pairs = {_two_of(rng, FIVE.neighbours, 0, wide) for _ in range(300)}
+    assert pairs == {(a, b) for a in pool for b in pool if a != b}
+
+
+def test_nine_children_in_ten_keep_to_their_neighbourhood():
+    acdp, state = started()
+    assert acdp.mate(state, request(400)).tickets[:, 1].mean() == pytest.approx(0.1, abs=0.05)
+
+
+@pytest.mark.parametrize("crossover_rate", [0.0, 1.0])
+def test_with_ranks_the_worst_member_is_never_a_parent(crossover_rate):
+    acdp, parents = started()[0], np.array([[0.1, 0.1], [0.11, 0.11], [0.12, 0.12], [0.9, 0.9]])
+    kinds, sbx = (acdp.space.levels, acdp.space.unordered), Variation(0.0, crossover_rate, 1000.0, 1000.0)
+    U, _ = children(parents, np.array([0, 0, 0, 1]), acdp.grid, 1, np.arange(100), 0, *kinds, sbx)
+    assert U.max() < 0.2
+
+
+def test_a_child_competes_in_the_pool_that_it_came_from():
+    own, elsewhere = BY_ANGLE[0], np.array([0, 1.0])
+    assert sorted(rivals(stream(), FIVE, own, 0, elsewhere)) == sorted(BY_ANGLE[:3])
+    assert sorted(rivals(stream(), FIVE, own, 1, elsewhere)) == [0, 1, 2, 3, 4]
+
+
+def test_an_outside_result_mostly_competes_where_it_points():
+    rng = stream()
+    pools = [rivals(rng, FIVE, -1, -1, np.array([1, 3.0])).tolist() for _ in range(200)]
+    assert pools.count(FIVE.neighbours[BY_ANGLE[3]].tolist()) / 200 == pytest.approx(0.9, abs=0.07)
+    assert len(rivals(rng, grid_of(1, 5, 3, 1.0, 2), -1, -1, np.ones(1))) == 5
+
+
+@pytest.mark.parametrize(("before", "after"), [([3, 3], [3, 3]), ([INF, INF], [1, 2])])
+def test_a_design_that_violates_too_much_moves_only_an_ideal_point_that_has_no_value_yet(before, after):
+    ideal, child = np.array(before, float), members([[1, 2]], [5], first_id=9)
+    compete(members([[4, 4]] * 5), ideal, np.ones(2), FIVE, Rule(ideal_within=1.0), child, np.zeros((1, 3), int), 1, 0)
+    assert ideal.tolist() == after

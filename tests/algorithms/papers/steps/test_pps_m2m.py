@@ -134,3 +134,19 @@ def test_a_change_is_measured_against_the_values_or_their_extent(normalize, chan
     for worst in (104, 104 - change):
         schedule.advance(settings, members([[100, worst], [worst, 100]]), np.full(2, 100.0), 0.1)
     assert schedule.stage == stage
+
+
+def test_a_subregion_is_filled_up_only_with_designs_that_have_objectives():
+    m2m = algorithm("m2m", population=6, subregions=3)
+    state = m2m.start()
+    state.ideal, state.span = np.zeros(2), np.ones(2)
+    F = np.array([[1, 1], [2, 1.9], [3, 3.1], *[[INF, INF]] * 5])
+    assert max(m2m.allocate(state, F, np.zeros(8), stream(seed)).max() for seed in range(8)) == 2
+
+
+def test_a_design_at_the_ideal_point_has_the_direction_of_the_diagonal():
+    m2m = algorithm("m2m", at.Problem.box([0], [1], 4)._space, population=4)
+    state = m2m.start()
+    state.ideal, state.span = np.zeros(4), np.ones(4)
+    F = np.array([[0, 0, 0, 0], [1, 1, 1, 1], [1, 0.5, 0, 0], [1, 0, 0, 0.0]])
+    assert sorted(m2m.best(state, F, np.zeros(4, np.int64), 3)) == [0, 2, 3]
