@@ -1,5 +1,4 @@
 import ctypes
-import importlib.util
 import logging
 import os
 import signal
@@ -19,13 +18,6 @@ settings.register_profile(
     "asktell", derandomize=True, deadline=None, max_examples=50, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("asktell")
-
-
-def pytest_configure():
-    if os.name == "nt" and not importlib.util.find_spec("epanet"):
-        from asktell.adapters.water import _library
-
-        _library.library_23 = lambda: pytest.skip("needs owa-epanet, which is not installed", allow_module_level=True)
 
 
 @pytest.fixture(autouse=True)

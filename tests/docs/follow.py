@@ -14,7 +14,6 @@ import io
 import os
 import re
 import shlex
-import signal
 import subprocess
 import sys
 import tempfile
@@ -22,8 +21,9 @@ import tomllib
 from pathlib import Path
 from unittest import mock
 
+from asktell._processes import supervised
 from asktell.cli import main
-from tests.support.needs import missing
+from tests.support.needs import unix_shell
 
 BLOCK = re.compile(r'^```(?P<language>\w+)(?: title="(?P<file>.+)")?\n(?P<code>(?s:.*?))^```$', re.MULTILINE)
 ONLY_SHOWN = ("text", "json", "matlab")
@@ -46,8 +46,6 @@ class Reader(contextlib.ExitStack):
     """Leaving it ends whatever the page left running."""
 
     def __init__(self):
-        if os.name == "nt":
-            missing("the manual's shell examples are for Unix")
         super().__init__()
         self.names = {"__name__": "__main__"}
         self.before = {}
@@ -114,7 +112,7 @@ class Reader(contextlib.ExitStack):
         if program != "asktell" or {"|", ">", "&&"} & set(arguments):
             return line, self.shell(line)
         if arguments[0] == "serve":
-            return line, self._serve(line.partition(" #")[0])
+            return line, self._serve(arguments)
         with mock.patch("sys.stdin", io.StringIO(self.keys)):
             code, output = printed_by(lambda: main(arguments))
         assert code == 0, f"{line}\n{output}"
@@ -123,39 +121,26 @@ class Reader(contextlib.ExitStack):
         return line, output
 
     def shell(self, script):
+        unix_shell()
         script = 'curl() { command curl --fail-with-body "$@"; }\n' + script.replace(USUAL_ADDRESS, self._address)
         with tempfile.TemporaryFile("w+") as screen:  # a pipe would wait for what runs in the background
-            code = self._start(script, screen).wait()
+            code = self._start(["bash", "-e", "-o", "pipefail", "-c", script], screen).wait()
             screen.seek(0)
             output = screen.read()
         assert code == 0, f"{script}\n{output}"
         return output
 
-    def _serve(self, line):
-        server = self._start(f"exec {line} --port 0", subprocess.PIPE)
+    def _serve(self, arguments):
+        server = self._start([sys.executable, "-m", "asktell", *arguments, "--port", "0"], subprocess.PIPE)
+        self.callback(server.stdout.close)
         output = ""
         while not (address := re.search(r"http://\S+:\d+", output)):
             more = server.stdout.readline()
-            assert more, f"{line}\n{output}"
+            assert more, f"{arguments}\n{output}"
             output += more
         self._address = address[0]
         return output
 
-    def _start(self, script, screen):
-        process = subprocess.Popen(
-            ["bash", "-e", "-o", "pipefail", "-c", script],
-            stdin=subprocess.DEVNULL,
-            stdout=screen,
-            stderr=subprocess.STDOUT,
-            text=True,
-            env=os.environ | self._environment,
-            start_new_session=True,
-        )
-        self.enter_context(process)
-        self.callback(_end, process)
-        return process
-
-
-def _end(process):
-    with contextlib.suppress(ProcessLookupError):
-        os.killpg(process.pid, signal.SIGKILL)
+    def _start(self, command, screen):
+        streams = {"stdin": subprocess.DEVNULL, "stdout": screen, "stderr": subprocess.STDOUT, "text": True}
+        return self.enter_context(supervised(command, env=os.environ | self._environment, **streams))

@@ -9,7 +9,7 @@ import socket
 from pathlib import Path
 
 from tests.support import postgres
-from tests.support.needs import ROOT, program
+from tests.support.needs import ROOT, program, unix_shell
 
 BEAM = """
 [study]
@@ -29,6 +29,7 @@ def write(files):
 
 
 def script(*lines):
+    unix_shell()
     return "\n".join(["#!/bin/sh -e", *lines, ""])
 
 

@@ -1,15 +1,17 @@
 """Who holds an open trial, and when it is offered again."""
 
 import math
+import subprocess
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 import pytest
 
 import asktell as at
 from asktell.running import _heartbeat, _liveness
-from tests.support.running import failures, new_study, plane, until
+from tests.support.running import SLEEPER, failures, new_study, plane, until
 
 ELSEWHERE = "node7/00000000 4242 1000 abcd0123"
 
@@ -110,10 +112,13 @@ def test_a_live_run_of_this_machine_keeps_its_trial_although_its_heartbeat_is_bl
 
 def test_a_process_id_that_was_used_again_does_not_pass_for_the_dead_run():
     machine, pid, start, token = _liveness.enrol().rsplit(" ", 3)
-    parent = _liveness.psutil.Process().parent()
-    born = _liveness._start(parent)
-    assert _liveness.life_of(f"{machine} {parent.pid} {born} {token}") is _liveness.Life.ALIVE
-    assert _liveness.life_of(f"{machine} {parent.pid} {born - 60} {token}") is _liveness.Life.DEAD
+    with subprocess.Popen(SLEEPER) as other:
+        try:
+            born = _liveness._start(psutil.Process(other.pid))
+            assert _liveness.life_of(f"{machine} {other.pid} {born} {token}") is _liveness.Life.ALIVE
+            assert _liveness.life_of(f"{machine} {other.pid} {born - 60} {token}") is _liveness.Life.DEAD
+        finally:
+            other.kill()
     assert _liveness.life_of(f"other{machine} {pid} {start} {token}") is _liveness.Life.UNKNOWN
     assert _liveness.life_of("nonsense") is _liveness.Life.UNKNOWN
 

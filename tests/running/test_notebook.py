@@ -21,7 +21,6 @@ study.optimize(evaluate, workers=2)
 """
 
 
-@pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 def test_a_notebook_runs_workers_shows_a_bar_and_resumes_after_an_interrupt(tmp_path):
     manager = pytest.importorskip("jupyter_client").KernelManager(connection_file=str(tmp_path / "kernel.json"))
     manager.start_kernel(cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT), "IPYTHONDIR": str(tmp_path)})

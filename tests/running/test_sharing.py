@@ -16,43 +16,51 @@ from asktell.storage import _mounts, _sqlite
 from tests.support.needs import ROOT
 from tests.support.running import new_study, output_of, plane
 
-forks = pytest.mark.skipif(not hasattr(os, "fork"), reason="forks its processes, so that they start quickly")
+forks = pytest.mark.skipif(not hasattr(os, "fork"), reason="Windows cannot fork")
 mounts = pytest.mark.skipif(os.name == "nt", reason="Windows has shares in place of mounts")
 
 CROWD = """
-import shutil
+import multiprocessing, shutil
 from asktell.storage import _migrate, _schema
-from benchmarks._crowd import FORK, PROBLEM, model, start, warm_up
 
-def together(count, trials):
-    def work():
-        gate.wait()
-        with at.Study(PROBLEM, sys.argv[1], budget=5000, algorithm="nsga2", seed=1) as study:
-            told = [study.tell(trial := study.ask(), *model(trial.params)) for _ in range(trials)]
-        Path(f"{os.getpid()}.ids").write_text(" ".join(map(str, told)))
+PROBLEM = at.Problem.box([0] * 10, [1] * 10, n_constraints=1)
+# A fork of a warm process starts at once.
+context = multiprocessing.get_context("spawn" if os.name == "nt" else "fork")
 
-    gate = FORK.Barrier(count)
-    for process in [start(work) for _ in range(count)]:
+def work(gate, trials, migrations):
+    if migrations:
+        _migrate._scripts, _schema.REVISION = lambda: migrations, "next"
+    gate.wait()
+    with at.Study(PROBLEM, sys.argv[1], budget=5000, algorithm="nsga2", seed=1) as study:
+        told = [study.tell(trial := study.ask(), *plane(trial.params)) for _ in range(trials)]
+    Path(f"{os.getpid()}-{trials}.ids").write_text(" ".join(map(str, told)))
+
+def together(count, trials, migrations=None):
+    gate = context.Barrier(count)
+    processes = [context.Process(target=work, args=(gate, trials, migrations), daemon=True) for _ in range(count)]
+    for process in processes:
+        process.start()
+    for process in processes:
         process.join()
         assert process.exitcode == 0
 
-warm_up("nsga2")
-together(16, int(sys.argv[2]))
-print(sorted(at.Study.load(sys.argv[1]).results().ids.tolist()))
+if __name__ == "__main__":
+    with at.Study(PROBLEM, "warm.db", budget=30, algorithm="nsga2", options={"population": 10}) as study:
+        study.optimize(plane, progress=False)
+    together(16, int(sys.argv[2]))
+    print(sorted(at.Study.load(sys.argv[1]).results().ids.tolist()))
 
-scripts = Path(shutil.copytree(_migrate._scripts(), "migrations"))
-(scripts / "versions" / "next.py").write_text(
-    f"from alembic import op\\nrevision, down_revision = 'next', {_schema.REVISION!r}\\n"
-    "def upgrade():\\n    op.execute('ALTER TABLE studies ADD COLUMN extra TEXT')\\n"
-)
-_migrate._scripts, _schema.REVISION = lambda: str(scripts), "next"
-together(6, 0)
+    scripts = Path(shutil.copytree(_migrate._scripts(), "migrations"))
+    (scripts / "versions" / "next.py").write_text(
+        f"from alembic import op\\nrevision, down_revision = 'next', {_schema.REVISION!r}\\n"
+        "def upgrade():\\n    op.execute('ALTER TABLE studies ADD COLUMN extra TEXT')\\n"
+    )
+    together(6, 0, str(scripts))
 """
 
 
-@forks
 def test_sixteen_processes_create_fill_and_migrate_one_database_at_once(storage, tmp_path):
-    trials = 10 if "://" in storage else 100
+    trials = 10 if "://" in storage or os.name == "nt" else 100
     stored = output_of(tmp_path, CROWD, storage, trials)
     told = sorted(int(trial) for path in tmp_path.glob("*.ids") for trial in path.read_text().split())
     assert told == list(range(16 * trials)) and stored.strip() == str(told)
@@ -107,11 +115,20 @@ def _reader(path):
     return connection
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has WAL mode")
 def test_a_reader_with_an_open_transaction_does_not_block_tell(tmp_path):
     with new_study(tmp_path / "a.db") as study, closing(_reader(tmp_path / "a.db")):
         study._ledger.store.database.patience = 0
         study.optimize(plane)
         assert study.status().told == 12
+
+
+@pytest.mark.skipif(sys.platform == "linux", reason="Linux has WAL mode")
+def test_a_tell_waits_for_a_reader_with_an_open_transaction(tmp_path):
+    with new_study(tmp_path / "a.db") as study, closing(_reader(tmp_path / "a.db")) as reader:
+        threading.Timer(1.2, reader.commit).start()  # longer than SQLite waits by itself
+        study.tell([0.5, 0.5], [1, 2], [0])
+        assert study.status().told == 1
 
 
 @pytest.fixture

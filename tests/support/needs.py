@@ -21,6 +21,11 @@ def program(name, packages):
         missing(f"{name} is not installed. On Debian: sudo apt-get install {packages}")
 
 
+def unix_shell():
+    if os.name == "nt":
+        missing("needs a Unix shell")
+
+
 def symbolic_link(link, target):
     with suppress(OSError):
         link.symlink_to(target)

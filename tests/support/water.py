@@ -1,12 +1,20 @@
 """Networks for the water tests, and WNTR's own simulator as a second opinion."""
 
+import importlib.util
+
 import numpy as np
 
 from asktell import adapters
-from tests.support.needs import ROOT
+from tests.support.needs import ROOT, missing
 
 VILLAGE = ROOT / "examples" / "village"
 LIMITS = {"min_pressure": 25, "max_pressure": 62, "max_velocity": 1.5}
+
+
+def own_wrapper():
+    if not importlib.util.find_spec("epanet.toolkit"):
+        missing("compares with the Python wrapper of owa-epanet, which has no Windows wheel")
+    return importlib.import_module("epanet.toolkit")
 
 
 def village(**options):

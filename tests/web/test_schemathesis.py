@@ -16,9 +16,9 @@ def test_no_request_made_from_the_description_breaks_the_server(tmp_path):
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{url}/openapi.json", "--checks", CHECKS]
         options = ["--phases", "examples,coverage,fuzzing", "--seed", "1", "--max-examples", EXAMPLES, "--workers", "1"]
         patience = ["--request-timeout", "300", "--suppress-health-check", "all"]
-        environment = os.environ | {"no_proxy": "127.0.0.1"}
+        environment = os.environ | {"no_proxy": "127.0.0.1", "PYTHONIOENCODING": "utf-8"}  # it prints box lines
         run = subprocess.run(
-            [*command, *options, *patience], cwd=tmp_path, env=environment, capture_output=True, text=True
+            [*command, *options, *patience], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"
         )
         print(run.stdout, run.stderr)
         assert run.returncode == 0

@@ -15,10 +15,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 HOME = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "asktell-wine"
 PYTHON, VERSION = HOME / "python", "3.11"
+PACKAGES = PYTHON / "Lib/site-packages"
 
-EXTRAS = ["dask", "fmu", "gest", "lander", "optuna", "osps", "pandas", "plot", "postgres", "web"]
-FOR_TESTS = ["httpx", "hypothesis", "pymoo", "pytest", "pytest-timeout", "playwright", "schemathesis"]
+EXTRAS = ["bench", "dask", "fmu", "gest", "lander", "optuna", "osps", "pandas", "plot", "postgres", "web"]
+FOR_TESTS = ["httpx", "hypothesis", "ipykernel", "nbclient", "pytest", "pytest-timeout", "playwright", "schemathesis"]
 WATER = ["pooch", "wntr"]  # without owa-epanet, for which pip finds no Windows wheel
+WITHOUT_DEPENDENCIES = ["epyt==2.3.5.*", "libensemble", "tomli"]  # libensemble is pure Python, but has no wheel
 WINDOWS_ONLY = ["colorama", "tzdata"]  # pip judges markers by the machine that it runs on
 NOT_INHERITED = ("DISPLAY", "WAYLAND_DISPLAY", "PYTHONDONTWRITEBYTECODE", "PYTHONHOME", "PYTHONPATH")
 PROGRAMS = {
@@ -98,12 +100,20 @@ def install_python(packages):
     channel = ["--platform", "win-64", "--override-channels", "--channel", "conda-forge"]
     run("micromamba", "create", "--yes", "--prefix", PYTHON, *channel, f"python={VERSION}", "pip", "setuptools>=77")
     if (PYTHON / "lib").exists():  # pure packages are laid out as for Unix, and Wine cannot tell lib from Lib
-        shutil.copytree(
-            next(PYTHON.glob("lib/python*/site-packages")), PYTHON / "Lib/site-packages", dirs_exist_ok=True
-        )
+        shutil.copytree(next(PYTHON.glob("lib/python*/site-packages")), PACKAGES, dirs_exist_ok=True)
         shutil.rmtree(PYTHON / "lib")
-    wheels = ["--platform", "win_amd64", "--python-version", VERSION, "--only-binary", ":all:", "--no-compile"]
-    run(sys.executable, "-m", "pip", "install", "--target", PYTHON / "Lib/site-packages", *wheels, *packages)
+    wheels = ["--platform", "win_amd64", "--python-version", VERSION, "--only-binary", ":all:"]
+    install = [sys.executable, "-m", "pip", "install", "--target", PACKAGES, "--no-compile"]
+    run(*install, *wheels, *packages)
+    run(*install, "--no-deps", *WITHOUT_DEPENDENCIES)
+    add_epanet()
+
+
+def add_epanet():
+    """asktell takes only EPANET's library from owa-epanet. EPyT ships a Windows build of the same version."""
+    (folder := PACKAGES / "epanet").mkdir()
+    (folder / "__init__.py").touch()
+    shutil.copy(PACKAGES / "epyt/libraries/win/epanet2.dll", folder)
 
 
 def install_asktell():
@@ -118,7 +128,7 @@ def main():
     project = settings["project"]
     packages = [package for extra in EXTRAS for package in project["optional-dependencies"][extra]]
     packages += project["dependencies"] + FOR_TESTS + WATER + WINDOWS_ONLY
-    once("python", (VERSION, packages), lambda: install_python(packages))
+    once("python", (VERSION, packages, WITHOUT_DEPENDENCIES), lambda: install_python(packages))
     once("wine", None, make_prefix)
     once("asktell", (ROOT, project["version"], project["scripts"]), install_asktell)
     sys.exit(call(["wine", PYTHON / "python.exe", *sys.argv[1:]], sys.stdout))

@@ -5,12 +5,11 @@ import tomllib
 
 import numpy as np
 import pytest
-from epanet import toolkit
 
 import asktell as at
 from asktell import adapters
 from tests.support.needs import ROOT, shared
-from tests.support.water import random_designs, village, village_text
+from tests.support.water import own_wrapper, random_designs, village, village_text
 
 MATERIALS = {"PVC": [[100, 40, 145], [150, 70, 145]], "iron": [[150, 90, 120], [300, 240, 120]]}
 DAY = "[PATTERNS]\n 1 0.4 0.4 1.0 1.5 0.8 0.6\n[TIMES]\n Pattern Timestep 4:00\n Duration 24:00\n[OPTIONS]"
@@ -47,6 +46,7 @@ def saved(folder, text, name="network.inp"):
 
 def solved(path):
     """Pressures by junction and velocities by pipe at the first step, from EPANET's own wrapper."""
+    toolkit = own_wrapper()
     project = toolkit.createproject()
     toolkit.open(project, str(path), str(path.with_suffix(".rpt")), "")
     toolkit.openH(project)

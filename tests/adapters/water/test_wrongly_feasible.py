@@ -9,6 +9,7 @@ import pytest
 import asktell as at
 from asktell import adapters
 from tests.support.cli import asktell, refused
+from tests.support.water import own_wrapper
 
 CASES = Path(__file__).with_name("cases")
 
@@ -82,8 +83,7 @@ def test_negative_pressure_at_a_consumer_without_a_limit_is_infeasible(where):
 
 
 def by_toolkit(path, what):
-    from epanet import toolkit
-
+    toolkit = own_wrapper()
     project = toolkit.createproject()
     toolkit.open(project, str(path), "toolkit.rpt", "")
     toolkit.solveH(project)
