@@ -2,8 +2,10 @@
 
 import ctypes
 import importlib.util
+import os
 import platform
 import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -43,6 +45,20 @@ def library_22() -> Any:
     if not path.is_file():  # another layout: let WNTR find it
         path = import_extra("wntr.epanet.toolkit", "water").ENepanet().ENlib._name
     return _loaded(path)
+
+
+def c_path(folder: str) -> bytes:
+    """The temporary folder's path as EPANET reads it. On Windows that is in the code page, not in UTF-8."""
+    if sys.platform == "win32":
+        short = ctypes.create_unicode_buffer(32768)  # its old DOS name needs no other letters, if the drive keeps one
+        ctypes.windll.kernel32.GetShortPathNameW(folder, short, len(short))
+        with suppress(UnicodeEncodeError):
+            return (short.value or folder).encode("mbcs")
+        raise AskTellError(
+            f"EPANET cannot open files in {folder}, whose name has letters that Windows' code page lacks. "
+            "Set the variable TEMP to another folder."
+        )
+    return os.fsencode(folder)
 
 
 def _loaded(path: Path) -> Any:

@@ -5,7 +5,6 @@ Its Python wrappers lose a warning's code or take seconds to import, and read on
 
 import ctypes
 import os
-import shutil
 import tempfile
 import weakref
 from collections.abc import Callable, Iterable, Iterator
@@ -19,7 +18,7 @@ import numpy as np
 from asktell._arrays import Floats
 
 from ._codes import Link, Node, Option, Time
-from ._library import library_22, library_23
+from ._library import c_path, library_22, library_23
 
 UNBALANCED = 1  # the warning that a solve did not converge
 
@@ -52,12 +51,10 @@ def _check(code: int) -> int:
     return code
 
 
-def _release(library: Any, handle: ctypes.c_void_p, folder: Path, owner: int) -> None:
+def _release(library: Any, handle: ctypes.c_void_p) -> None:
     library.EN_closeQ(handle)
     library.EN_closeH(handle)
     library.EN_deleteproject(handle)
-    if os.getpid() == owner:
-        shutil.rmtree(folder, ignore_errors=True)
 
 
 class Project:
@@ -65,23 +62,29 @@ class Project:
 
     def __init__(self, inp: bytes, *, is_22: bool = False) -> None:
         self.is_22, self._library = is_22, library_22() if is_22 else library_23()
+        # A kill leaves nothing behind, since the folder goes at once. Windows would not allow that with a report open
+        # in it, so only a file that was refused gets one, at a second reading.
+        with tempfile.TemporaryDirectory(prefix="asktell-epanet-", ignore_cleanup_errors=True) as folder:
+            Path(folder, "network.inp").write_bytes(inp)
+            source, report = c_path(folder) + b"/network.inp", c_path(folder) + b"/network.rpt"
+            if (code := self._open(source, os.devnull.encode())) >= _FIRST_ERROR:
+                self._open(source, report)
+                reasons = Path(folder, "network.rpt")
+                raise EpanetError(code, reasons.read_bytes() if reasons.exists() else b"")
+        self._library.EN_setstatusreport(self._handle, 0)  # or every solve writes a report
+        self._library.EN_setreport(self._handle, b"MESSAGES NO")
+
+    def _open(self, source: bytes, report: bytes) -> int:
         self._handle = ctypes.c_void_p()
-        folder = Path(tempfile.mkdtemp(prefix="asktell-epanet-"))
         self._library.EN_createproject(ctypes.byref(self._handle))
-        self._finalizer = weakref.finalize(self, _release, self._library, self._handle, folder, os.getpid())
-        source, report = folder / "network.inp", folder / "network.rpt"
-        source.write_bytes(inp)
-        code = self._library.EN_open(self._handle, os.fsencode(source), os.fsencode(report), b"")
+        self._finalizer = weakref.finalize(self, _release, self._library, self._handle)
+        code: int = self._library.EN_open(self._handle, source, report, b"")
         if code < _FIRST_ERROR:
             code = self._library.EN_openH(self._handle)  # only here does 2.3 check tanks, pumps and curves
         if code >= _FIRST_ERROR:
             self._library.EN_close(self._handle)  # flushes the report
-            error = EpanetError(code, report.read_bytes() if report.exists() else b"")
             self.close()
-            raise error
-        self._library.EN_setstatusreport(self._handle, 0)  # or the report grows with every solve
-        self._library.EN_setreport(self._handle, b"MESSAGES NO")
-        shutil.rmtree(folder, ignore_errors=True)  # now, where the system allows it, so that a kill leaves nothing
+        return code
 
     def close(self) -> None:
         self._finalizer()

@@ -159,6 +159,14 @@ def test_no_file_is_left_behind(tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.parametrize("user", ["José Müller", "Δήμητρα"])  # within Windows' western code page, and outside it
+def test_the_temporary_folder_may_have_any_name(tmp_path, monkeypatch, user):
+    expected = village().evaluate([300] * 18)[0]
+    (tmp_path / user).mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / user))
+    np.testing.assert_array_equal(village().evaluate([300] * 18)[0], expected)
+
+
 def test_only_the_listed_pipes_are_sized_and_priced():
     simulator = village(pipes=["P3", "P2"])
     assert list(simulator.problem.variables) == ["pipe_P2", "pipe_P3"]
