@@ -7,27 +7,35 @@ import numpy as np
 import pytest
 
 from asktell import AskTellError, adapters
+from tests.support.system import WINDOWS
+
+
+def flown_by_gymnasium(terrain):
+    """The reward and the steps of its own heuristic, in its wrapped environment."""
+    import gymnasium
+    from gymnasium.envs.box2d.lunar_lander import heuristic
+
+    environment = gymnasium.make("LunarLander-v3")
+    state, _ = environment.reset(seed=terrain)
+    rewards, ended, cut_off = [], False, False
+    while not (ended or cut_off):
+        state, reward, ended, cut_off, _ = environment.step(heuristic(environment, state))
+        rewards.append(reward)
+    return sum(rewards), len(rewards)
 
 
 def test_the_stock_weights_give_the_reference_figures():
     lander = adapters.load("lander", terrains=50)
     outcome = lander(lander.stock)
-    assert pytest.approx([264.6, 264.7], abs=0.05) == outcome.F
+    # The figures are those of Box2D's Linux build. Its Windows build flies a little differently.
+    reference = np.mean([flown_by_gymnasium(seed) for seed in range(50)], axis=0) if WINDOWS else [264.6, 264.7]
+    assert pytest.approx(reference, abs=0.05) == outcome.F
     assert outcome.G == [True, False]  # one of the fifty never comes to rest
 
 
 def test_the_stock_weights_fly_like_gymnasiums_heuristic_in_its_wrapped_environment():
     lander = adapters.load("lander", terrains=[7])
-    import gymnasium
-    from gymnasium.envs.box2d.lunar_lander import heuristic
-
-    environment = gymnasium.make("LunarLander-v3")
-    state, _ = environment.reset(seed=7)
-    rewards, ended, cut_off = [], False, False
-    while not (ended or cut_off):
-        state, reward, ended, cut_off, _ = environment.step(heuristic(environment, state))
-        rewards.append(reward)
-    assert pytest.approx([sum(rewards), len(rewards)]) == lander(lander.stock).F
+    assert pytest.approx(flown_by_gymnasium(7)) == lander(lander.stock).F
 
 
 def test_a_crash_fails_both_checks_and_a_flight_cut_off_fails_one():

@@ -157,7 +157,8 @@ def test_runs_of_other_settings_are_refused(resumed, capsys, change, message):
 def test_an_own_simulator_goes_on_in_the_middle_of_a_run(here, capfd, how):
     Path("hang").touch()
     start = "import signal, sys; signal.signal(2, signal.default_int_handler); from asktell.cli import main"
-    with subprocess.Popen([sys.executable, "-c", f"{start}; sys.exit(main())", *OWN], **OWN_TERMINAL) as command:
+    arguments = [sys.executable, "-c", f"{start}; sys.exit(main())", *OWN]
+    with subprocess.Popen(arguments, stderr=2, **OWN_TERMINAL) as command:  # Windows would use the new terminal
         try:
             while not Path("hanging").exists():
                 assert command.poll() is None

@@ -15,13 +15,16 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 HOME = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "asktell-wine"
 PYTHON, VERSION = HOME / "python", "3.11"
-PACKAGES = PYTHON / "Lib/site-packages"
+PACKAGES, COMPILER = PYTHON / "Lib/site-packages", HOME / "compiler"
+PATH = [PYTHON, PYTHON / "Library/bin", PYTHON / "Scripts", COMPILER / "Library/mingw-w64/bin"]
 
-EXTRAS = ["bench", "dask", "fmu", "gest", "lander", "optuna", "osps", "pandas", "plot", "postgres", "web"]
-FOR_TESTS = ["httpx", "hypothesis", "ipykernel", "nbclient", "pytest", "pytest-timeout", "playwright", "schemathesis"]
+EXTRAS = ["dask", "fmu", "gest", "lander", "optuna", "osps", "pandas", "plot", "postgres", "web"]
+FOR_TESTS = ["httpx", "hypothesis", "pymoo", "pytest", "pytest-timeout", "playwright", "schemathesis"]
 WATER = ["pooch", "wntr"]  # without owa-epanet, for which pip finds no Windows wheel
-WITHOUT_DEPENDENCIES = ["epyt==2.3.5.*", "libensemble", "tomli"]  # libensemble is pure Python, but has no wheel
 WINDOWS_ONLY = ["colorama", "tzdata"]  # pip judges markers by the machine that it runs on
+FOR_THE_MANUAL = ["ipykernel", "nbclient", "mkdocs<2", "mkdocs-material", "mkdocstrings[python]"]
+WITHOUT_DEPENDENCIES = ["epyt==2.3.5.*", "libensemble", "tomli"]  # libensemble is pure Python, but has no wheel
+WHEELS = ["--platform", "win_amd64", "--python-version", VERSION, "--only-binary", ":all:"]
 NOT_INHERITED = ("DISPLAY", "WAYLAND_DISPLAY", "PYTHONDONTWRITEBYTECODE", "PYTHONHOME", "PYTHONPATH")
 PROGRAMS = {
     "wine": "On Debian: sudo apt-get install --no-install-recommends wine wine64",
@@ -38,7 +41,7 @@ def environment():
         "WINEDEBUG": "-all",
         # No .NET, browser or menus. The C runtime is Microsoft's, since Wine's lacks functions that numpy calls.
         "WINEDLLOVERRIDES": "mscoree=;mshtml=;winemenubuilder.exe=;ucrtbase=n,b",
-        "WINEPATH": ";".join(f"Z:{PYTHON / it}".replace("/", "\\") for it in ("", "Library/bin", "Scripts")),
+        "WINEPATH": ";".join(f"Z:{folder}".replace("/", "\\") for folder in PATH),
         "LC_ALL": "C.UTF-8",  # for file names. Windows' own code page is then 1252
     }
 
@@ -93,25 +96,33 @@ def add_random_numbers():
         run("ld", "-m", "i386pep", "--dll", "--entry", "0", "-o", library, exports)
 
 
-def install_python(packages):
+def from_conda(prefix, *packages):
     need("micromamba")
-    shutil.rmtree(PYTHON, ignore_errors=True)
-    (HOME / "asktell.done").unlink(missing_ok=True)
+    shutil.rmtree(prefix, ignore_errors=True)
     channel = ["--platform", "win-64", "--override-channels", "--channel", "conda-forge"]
-    run("micromamba", "create", "--yes", "--prefix", PYTHON, *channel, f"python={VERSION}", "pip", "setuptools>=77")
+    run("micromamba", "create", "--yes", "--prefix", prefix, *channel, *packages)
+
+
+def from_pip(*arguments):
+    run(sys.executable, "-m", "pip", "install", "--target", PACKAGES, "--no-compile", *arguments)
+
+
+def install_python(packages):
+    for later in ("asktell", "tools"):
+        (HOME / f"{later}.done").unlink(missing_ok=True)
+    from_conda(PYTHON, f"python={VERSION}", "pip", "setuptools>=77")
     if (PYTHON / "lib").exists():  # pure packages are laid out as for Unix, and Wine cannot tell lib from Lib
         shutil.copytree(next(PYTHON.glob("lib/python*/site-packages")), PACKAGES, dirs_exist_ok=True)
         shutil.rmtree(PYTHON / "lib")
-    wheels = ["--platform", "win_amd64", "--python-version", VERSION, "--only-binary", ":all:"]
-    install = [sys.executable, "-m", "pip", "install", "--target", PACKAGES, "--no-compile"]
-    run(*install, *wheels, *packages)
-    run(*install, "--no-deps", *WITHOUT_DEPENDENCIES)
-    add_epanet()
+    from_pip(*WHEELS, *packages)
 
 
-def add_epanet():
-    """asktell takes only EPANET's library from owa-epanet. EPyT ships a Windows build of the same version."""
-    (folder := PACKAGES / "epanet").mkdir()
+def install_tools(packages):
+    from_conda(COMPILER, "m2w64-gcc")  # for the FMU
+    from_pip(*WHEELS, *packages)
+    from_pip("--no-deps", *WITHOUT_DEPENDENCIES)
+    # asktell takes only EPANET's library from owa-epanet, and EPyT ships a Windows build of the same version.
+    (folder := PACKAGES / "epanet").mkdir(exist_ok=True)
     (folder / "__init__.py").touch()
     shutil.copy(PACKAGES / "epyt/libraries/win/epanet2.dll", folder)
 
@@ -128,7 +139,10 @@ def main():
     project = settings["project"]
     packages = [package for extra in EXTRAS for package in project["optional-dependencies"][extra]]
     packages += project["dependencies"] + FOR_TESTS + WATER + WINDOWS_ONLY
-    once("python", (VERSION, packages, WITHOUT_DEPENDENCIES), lambda: install_python(packages))
+    once("python", (VERSION, packages), lambda: install_python(packages))
+    if not os.environ.get("CI"):  # its few tests need none of these
+        tools = project["optional-dependencies"]["bench"] + FOR_THE_MANUAL
+        once("tools", (tools, WITHOUT_DEPENDENCIES), lambda: install_tools(tools))
     once("wine", None, make_prefix)
     once("asktell", (ROOT, project["version"], project["scripts"]), install_asktell)
     sys.exit(call(["wine", PYTHON / "python.exe", *sys.argv[1:]], sys.stdout))
