@@ -26,6 +26,8 @@ FOR_THE_MANUAL = ["ipykernel", "nbclient", "mkdocs<2", "mkdocs-material", "mkdoc
 WITHOUT_DEPENDENCIES = ["epyt==2.3.5.*", "libensemble", "tomli"]  # libensemble is pure Python, but has no wheel
 WHEELS = ["--platform", "win_amd64", "--python-version", VERSION, "--only-binary", ":all:"]
 NOT_INHERITED = ("DISPLAY", "WAYLAND_DISPLAY", "PYTHONDONTWRITEBYTECODE", "PYTHONHOME", "PYTHONPATH")
+# Windows' clock ticks 64 times a second, and Wine's does not. Dask waits for ever to see it stand still.
+TICKING_CLOCK = "import time\n\ntime.time = lambda: time.time_ns() // 15_625_000 / 64\n"
 PROGRAMS = {
     "wine": "On Debian: sudo apt-get install --no-install-recommends wine wine64",
     "ld": "On Debian: sudo apt-get install binutils",
@@ -143,6 +145,7 @@ def main():
     if not os.environ.get("CI"):  # its few tests need none of these
         tools = project["optional-dependencies"]["bench"] + FOR_THE_MANUAL
         once("tools", (tools, WITHOUT_DEPENDENCIES), lambda: install_tools(tools))
+    (PACKAGES / "sitecustomize.py").write_text(TICKING_CLOCK)
     once("wine", None, make_prefix)
     once("asktell", (ROOT, project["version"], project["scripts"]), install_asktell)
     sys.exit(call(["wine", PYTHON / "python.exe", *sys.argv[1:]], sys.stdout))
